@@ -11,6 +11,7 @@ mod error;
 pub mod files;
 pub mod http;
 pub mod mail;
+mod random;
 pub mod settings;
 pub mod sheet;
 pub mod store;

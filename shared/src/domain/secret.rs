@@ -1,14 +1,9 @@
 //! Random tokens, and the hashes that stand for them in the store.
 
-use aws_lc_rs::{constant_time, digest, rand};
+use aws_lc_rs::{constant_time, digest};
 use serde::{Deserialize, Serialize};
 
-/// 128 random bits as lower-case hex.
-pub fn random_token() -> String {
-    let mut bytes = [0; 16];
-    rand::fill(&mut bytes).expect("AWS-LC aborts rather than report a failed random source");
-    hex::encode(bytes)
-}
+pub use crate::random::random_token;
 
 pub(crate) fn same(left: &str, right: &str) -> bool {
     constant_time::verify_slices_are_equal(left.as_bytes(), right.as_bytes()).is_ok()

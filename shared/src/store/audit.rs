@@ -1,13 +1,12 @@
 //! The audit log. An entry takes the number after the last one, in the transaction of the change that it records.
 
-use super::{
-    Store, Tx, Window,
-    read::Range,
-    record::{Key, Record, padded},
-};
 use crate::{
     Result,
     domain::audit::{Actor, AuditEntry, Entity},
+    store::{
+        Store, Tx, Window,
+        table::{Key, Range, Record, padded},
+    },
 };
 
 const LOG: &str = "AUDIT";

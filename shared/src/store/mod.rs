@@ -1,47 +1,38 @@
 //! DynamoDB. One table, no index, no scan, and every read is consistent; `docs/data-model.md` lists the items.
 //!
-//! `record`, `read`, `write` and `retry` are the machinery. Each other module holds the keys of one kind of record
-//! and the transactions that change it, all of one shape: read, apply a domain rule, write on condition that nothing
-//! read has changed, and start again if something has.
+//! `table` is the machinery. Each other module holds the keys of one subject's records and the transactions that change
+//! them, all of one shape: read, ask the domain, write on condition that nothing read has changed, and start again if
+//! something has.
 
 mod accounts;
-mod attendance;
 mod audit;
-mod catalogue;
-mod changes;
-mod directory;
 mod events;
 mod ids;
-mod inbox;
-mod jobs;
-mod links;
-mod logins;
 mod outbox;
-mod proposals;
-mod read;
-mod record;
-mod registrations;
 mod reports;
-mod retry;
+mod reviews;
 mod seats;
-mod uploads;
-mod waitlist;
-mod write;
+mod table;
 
 use std::time::Duration;
 
 use aws_config::{SdkConfig, retry::RetryConfig, timeout::TimeoutConfig};
 use aws_sdk_dynamodb::{Client, config::Builder};
-pub use changes::Notify;
-pub use directory::{AccountFilter, AccountRow};
-pub use links::LinkKind;
-pub(crate) use logins::LastLogin;
-pub use outbox::{Claim, Due, PendingJob, Provisional};
-pub(crate) use record::Stored;
-pub use reports::ReportUpdate;
-pub use waitlist::Standing;
-pub(crate) use write::Tx;
 
+pub(crate) use self::{
+    accounts::logins::LastLogin,
+    table::{Stored, Tx},
+};
+pub use self::{
+    accounts::{
+        directory::{AccountFilter, AccountRow},
+        links::LinkKind,
+    },
+    outbox::{Claim, Due, PendingJob, Provisional},
+    reports::ReportUpdate,
+    reviews::changes::Notify,
+    seats::waitlist::Standing,
+};
 use crate::{Result, clock::Clock, settings::Settings};
 
 /// The most records that a list without pages reads.
@@ -52,8 +43,8 @@ pub struct Store {
     client: Client,
     table: String,
     clock: Clock,
-    leases: ids::Leases,
-    catalogue: catalogue::Cache,
+    registration_ids: table::Lease,
+    catalogue: events::catalogue::Cache,
 }
 
 impl Store {
@@ -71,7 +62,7 @@ impl Store {
             client: Client::from_conf(config.build()),
             table: settings.table.clone(),
             clock,
-            leases: Default::default(),
+            registration_ids: Default::default(),
             catalogue: Default::default(),
         }
     }
@@ -82,7 +73,7 @@ impl Store {
 
     /// Succeeds only if the table exists and answers a read.
     pub async fn ping(&self) -> Result<()> {
-        self.item(record::Key::only("HEALTH")).await.map(drop)
+        self.item(table::Key::only("HEALTH")).await.map(drop)
     }
 }
 

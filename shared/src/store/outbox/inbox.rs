@@ -2,16 +2,14 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::{
-    Bounded, LIST_LIMIT, Store,
-    accounts::user_partition,
-    jobs::STRIDE,
-    read::Range,
-    record::{Key, Record, padded},
-};
 use crate::{
     Error, Result,
     domain::{NotificationId, UserId, notice::Notification},
+    store::{
+        Bounded, LIST_LIMIT, Store,
+        accounts::user_partition,
+        table::{Key, Range, Record, STRIDE, padded},
+    },
 };
 
 const PREFIX: &str = "NOTIFICATION#";

@@ -2,17 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store,
-    accounts::user_partition,
-    record::{Key, Record},
-};
 use crate::{
     Result,
     domain::{
         UserId,
         account::{Account, Contact},
         secret::{TokenHash, random_token},
+    },
+    store::{
+        Store,
+        accounts::user_partition,
+        table::{Key, Record},
     },
 };
 

@@ -1,13 +1,5 @@
 //! Change requests, listed like proposals, and their effect on the event.
 
-use super::{
-    Bounded, LIST_LIMIT, Provisional, Store, Stored, Tx,
-    accounts::user_partition,
-    ids::Counter,
-    proposals::queue_partition,
-    read::Range,
-    record::{Key, Record, padded},
-};
 use crate::{
     Error, Result,
     domain::{
@@ -20,6 +12,13 @@ use crate::{
         notice::Notice,
         proposal::{Attachment, Decision},
         review::{Department, ReviewStatus, Stage, Verdict},
+    },
+    store::{
+        Bounded, LIST_LIMIT, Provisional, Store, Stored, Tx,
+        accounts::user_partition,
+        ids::Counter,
+        reviews::proposals::queue_partition,
+        table::{Key, Range, Record, padded},
     },
 };
 

@@ -3,11 +3,6 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store, Stored,
-    accounts::{account_key, user_partition},
-    record::{Key, Record},
-};
 use crate::{
     Result,
     domain::{
@@ -17,6 +12,11 @@ use crate::{
         login::{Login, RefreshToken, ResetToken},
         secret::TokenHash,
         throttle::{Failures, RESET_MAILS_PER_WINDOW, RESET_WINDOW, Source},
+    },
+    store::{
+        Store, Stored,
+        accounts::{account_key, user_partition},
+        table::{Key, Record},
     },
 };
 
@@ -83,7 +83,7 @@ pub(crate) struct LastLogin {
     pub at: Timestamp,
 }
 
-pub(super) fn last_login_key(user: UserId) -> Key {
+pub(crate) fn last_login_key(user: UserId) -> Key {
     Key::new(user_partition(user), "LAST_LOGIN")
 }
 

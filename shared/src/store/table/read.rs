@@ -13,25 +13,27 @@ use futures::{StreamExt, TryStreamExt, stream};
 use serde::de::DeserializeOwned;
 
 use super::{
-    Bounded, LIST_LIMIT, Store,
     record::{self, Item, Key, Stored, string},
     retry::{Backoff, send},
     write::Expression,
 };
-use crate::{Error, Result};
+use crate::{
+    Error, Result,
+    store::{Bounded, LIST_LIMIT, Store},
+};
 
 const KEYS_PER_BATCH: usize = 100;
 /// Each request in flight needs a connection of its own.
 const PARALLEL_REQUESTS: usize = 16;
 
 /// Runs reads side by side and keeps their order.
-pub(super) async fn in_parallel<T, F: Future<Output = Result<T>>>(reads: Vec<F>) -> Result<Vec<T>> {
+pub(crate) async fn in_parallel<T, F: Future<Output = Result<T>>>(reads: Vec<F>) -> Result<Vec<T>> {
     stream::iter(reads).buffered(PARALLEL_REQUESTS).try_collect().await
 }
 
 /// Some of one partition's items, in key order.
 #[derive(Clone)]
-pub(super) struct Range {
+pub(crate) struct Range {
     keys: Expression,
     filter: Option<Expression>,
     ascending: bool,
@@ -64,7 +66,7 @@ impl Range {
 }
 
 /// Reads a range a page at a time.
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     store: &'a Store,
     /// `None` after the last page.
     rest: Option<Range>,
@@ -117,7 +119,7 @@ impl Cursor<'_> {
 }
 
 /// The items that a batch found.
-pub(super) struct Batch(HashMap<Key, Item>);
+pub(crate) struct Batch(HashMap<Key, Item>);
 
 impl Batch {
     pub fn take<T: DeserializeOwned>(&mut self, key: &Key) -> Result<Option<Stored<T>>> {
@@ -129,33 +131,33 @@ impl Batch {
     }
 }
 
-pub(super) fn values<T: DeserializeOwned>(items: impl IntoIterator<Item = Item>) -> Result<Vec<T>> {
+pub(crate) fn values<T: DeserializeOwned>(items: impl IntoIterator<Item = Item>) -> Result<Vec<T>> {
     items.into_iter().map(|item| Ok(record::decode(item)?.value)).collect()
 }
 
 impl Store {
-    pub(super) async fn item(&self, key: Key) -> Result<Option<Item>> {
+    pub(crate) async fn item(&self, key: Key) -> Result<Option<Item>> {
         let request = self.client.get_item().table_name(&self.table).set_key(Some(key.into_item()));
         let found = send(|| request.clone().consistent_read(true).send()).await?;
         Ok(found.item.filter(|item| record::is_live(item, self.clock.now())))
     }
 
-    pub(super) async fn get<T: DeserializeOwned>(&self, key: Key) -> Result<Option<Stored<T>>> {
+    pub(crate) async fn get<T: DeserializeOwned>(&self, key: Key) -> Result<Option<Stored<T>>> {
         self.item(key).await?.map(record::decode).transpose()
     }
 
-    pub(super) async fn value<T: DeserializeOwned>(&self, key: Key) -> Result<Option<T>> {
+    pub(crate) async fn value<T: DeserializeOwned>(&self, key: Key) -> Result<Option<T>> {
         Ok(self.get(key).await?.map(|stored| stored.value))
     }
 
     /// One round trip for keys of any kinds. Repeats are fine, and no keys cost no call.
-    pub(super) async fn batch(&self, keys: Vec<Key>) -> Result<Batch> {
+    pub(crate) async fn batch(&self, keys: Vec<Key>) -> Result<Batch> {
         let found = self.batches(keys, Ok).await?;
         Ok(Batch(found.into_iter().map(|item| (Key::of(&item), item)).collect()))
     }
 
     /// The values that exist, in no order. Each batch is decoded as it arrives, which keeps a long list small.
-    pub(super) async fn batch_values<T: DeserializeOwned>(&self, keys: Vec<Key>) -> Result<Vec<T>> {
+    pub(crate) async fn batch_values<T: DeserializeOwned>(&self, keys: Vec<Key>) -> Result<Vec<T>> {
         self.batches(keys, |item| Ok(record::decode(item)?.value)).await
     }
 
@@ -190,12 +192,12 @@ impl Store {
         }
     }
 
-    pub(super) fn cursor(&self, range: Range) -> Cursor<'_> {
+    pub(crate) fn cursor(&self, range: Range) -> Cursor<'_> {
         Cursor { store: self, rest: Some(range) }
     }
 
     /// The first `limit` values of a range.
-    pub(super) async fn first<T: DeserializeOwned>(&self, range: Range, limit: usize) -> Result<Vec<T>> {
+    pub(crate) async fn first<T: DeserializeOwned>(&self, range: Range, limit: usize) -> Result<Vec<T>> {
         let (mut cursor, mut found) = (self.cursor(range), Vec::new());
         while found.len() < limit {
             let Some(page) = cursor.next(limit - found.len()).await? else { break };
@@ -204,22 +206,22 @@ impl Store {
         Ok(found)
     }
 
-    pub(super) async fn every<T: DeserializeOwned>(&self, range: Range) -> Result<Vec<T>> {
+    pub(crate) async fn every<T: DeserializeOwned>(&self, range: Range) -> Result<Vec<T>> {
         self.first(range, usize::MAX).await
     }
 
-    pub(super) async fn list<T: DeserializeOwned>(&self, range: Range, limit: usize) -> Result<Bounded<T>> {
+    pub(crate) async fn list<T: DeserializeOwned>(&self, range: Range, limit: usize) -> Result<Bounded<T>> {
         Ok(Bounded::cut(self.first(range, limit + 1).await?, limit))
     }
 
     /// The last [`LIST_LIMIT`] values of a range, in key order.
-    pub(super) async fn newest<T: DeserializeOwned>(&self, range: Range) -> Result<Bounded<T>> {
+    pub(crate) async fn newest<T: DeserializeOwned>(&self, range: Range) -> Result<Bounded<T>> {
         let mut newest = self.list(range.descending(), LIST_LIMIT).await?;
         newest.items.reverse();
         Ok(newest)
     }
 
-    pub(super) async fn count(&self, range: Range) -> Result<usize> {
+    pub(crate) async fn count(&self, range: Range) -> Result<usize> {
         self.cursor(range).skip(usize::MAX).await
     }
 }

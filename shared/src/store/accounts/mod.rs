@@ -1,15 +1,15 @@
 //! Accounts, keyed by e-mail address: the key makes the address unique, and a token's `sub` finds it in one read.
 
+pub(super) mod directory;
+pub(super) mod links;
+pub(super) mod logins;
+pub(super) mod uploads;
+
 use std::collections::HashMap;
 
 use futures::try_join;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store, Stored, Tx,
-    ids::Counter,
-    record::{Key, Record},
-};
 use crate::{
     Error, Result,
     domain::{
@@ -18,14 +18,19 @@ use crate::{
         audit::{Actor, Entity},
     },
     sheet::student_key,
+    store::{
+        Store, Stored, Tx,
+        ids::Counter,
+        table::{Key, Record},
+    },
 };
 
-pub(super) fn account_key(email: &Email) -> Key {
+pub(crate) fn account_key(email: &Email) -> Key {
     Key::only(format!("ACCOUNT#{email}"))
 }
 
 /// The partition of everything that is listed for one user.
-pub(super) fn user_partition(id: UserId) -> String {
+pub(crate) fn user_partition(id: UserId) -> String {
     format!("USER#{id}")
 }
 
@@ -37,12 +42,12 @@ impl Record for Account {
 
 /// Makes a student number unique, and leads from it to its account.
 #[derive(Serialize, Deserialize)]
-pub(super) struct NumberClaim {
+pub(crate) struct NumberClaim {
     number: String,
     pub student: Contact,
 }
 
-pub(super) fn claim_key(number: &str) -> Key {
+pub(crate) fn claim_key(number: &str) -> Key {
     Key::only(format!("STUDENT_NUMBER#{}", student_key(number)))
 }
 

@@ -14,11 +14,6 @@ use jiff::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store, Tx,
-    record::{self, Item, Key, number, read_number, string},
-    write::Expression,
-};
 use crate::{
     Error, Result,
     domain::{
@@ -29,6 +24,10 @@ use crate::{
         review::OrganizationType,
         schedule::{Period, Slot},
         text,
+    },
+    store::{
+        Store, Tx,
+        table::{Expression, Item, Key, number, read_number, record, string},
     },
 };
 
@@ -84,7 +83,7 @@ impl Chunk {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Cache(Arc<Mutex<BTreeMap<u64, Chunk>>>);
+pub(crate) struct Cache(Arc<Mutex<BTreeMap<u64, Chunk>>>);
 
 impl Cache {
     fn chunks(&self) -> std::sync::MutexGuard<'_, BTreeMap<u64, Chunk>> {
@@ -93,12 +92,12 @@ impl Cache {
 }
 
 impl Tx {
-    pub(super) fn list_event(&mut self, event: &Event) -> Result<()> {
+    pub(crate) fn list_event(&mut self, event: &Event) -> Result<()> {
         self.set_in_catalogue('e', event.id, serde_json::to_string(&Entry::of(event)).map_err(Error::internal)?);
         Ok(())
     }
 
-    pub(super) fn list_report(&mut self, report: &Report) {
+    pub(crate) fn list_report(&mut self, report: &Report) {
         self.set_in_catalogue('r', report.id.event(), report.status.to_string());
     }
 

@@ -3,14 +3,14 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store,
-    accounts::user_partition,
-    record::{Key, Record},
-};
 use crate::{
     Result,
     domain::{UserId, job::Job, secret::random_token},
+    store::{
+        Store,
+        accounts::user_partition,
+        table::{Key, Record},
+    },
 };
 
 const LIFE: SignedDuration = SignedDuration::from_hours(24);

@@ -6,19 +6,17 @@ use futures::try_join;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    LastLogin, Store, Tx, Window,
-    logins::last_login_key,
-    read::{Range, values},
-    record::{self, Key, Record, number, padded, read_number, string},
-    write::Expression,
-};
 use crate::{
     Result,
     domain::{
         UserId,
         account::{Account, AccountStatus, Email, Role},
         text,
+    },
+    store::{
+        LastLogin, Store, Tx, Window,
+        accounts::logins::last_login_key,
+        table::{Expression, Key, Range, Record, number, padded, read_number, record, string, values},
     },
 };
 
@@ -80,7 +78,7 @@ impl AccountFilter {
 }
 
 impl Tx {
-    pub(super) fn list_account(&mut self, old: Option<&Account>, new: &Account) {
+    pub(crate) fn list_account(&mut self, old: Option<&Account>, new: &Account) {
         self.put(&AccountRow {
             id: new.id,
             email: new.email.clone(),
@@ -111,7 +109,7 @@ impl Tx {
 }
 
 impl Store {
-    pub(super) async fn email_of(&self, user: UserId) -> Result<Option<Email>> {
+    pub(crate) async fn email_of(&self, user: UserId) -> Result<Option<Email>> {
         Ok(self.value::<AccountRow>(Key::new(DIRECTORY, padded(user))).await?.map(|row| row.email))
     }
 

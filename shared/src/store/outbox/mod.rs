@@ -2,23 +2,25 @@
 //!
 //! A worker claims a job by moving it into the future. If the worker fails or dies, the job simply comes due again.
 
+pub(super) mod inbox;
+pub(super) mod jobs;
+
 use std::ops::Deref;
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Bounded, LIST_LIMIT, Store, Stored, Tx,
-    ids::Counter,
-    read::{Range, in_parallel},
-    record::{self, Key, Record, padded},
-};
 use crate::{
     Result,
     domain::{
         NotificationId,
         job::{self, Job, MAX_ATTEMPTS},
         notice::Notification,
+    },
+    store::{
+        Bounded, LIST_LIMIT, Store, Stored, Tx,
+        ids::Counter,
+        table::{Key, Range, Record, in_parallel, padded, record},
     },
 };
 
@@ -69,7 +71,7 @@ pub struct Due {
 }
 
 /// A job that this worker has to itself for now.
-pub struct Claim(pub(super) Stored<PendingJob>);
+pub struct Claim(pub(crate) Stored<PendingJob>);
 
 impl Deref for Claim {
     type Target = PendingJob;
@@ -86,20 +88,20 @@ pub struct Provisional<T> {
 }
 
 impl Tx {
-    pub(super) fn enqueue(&mut self, job: Job) {
+    pub(crate) fn enqueue(&mut self, job: Job) {
         self.enqueue_at(self.now, job);
     }
 
-    pub(super) fn enqueue_at(&mut self, due: Timestamp, job: Job) {
+    pub(crate) fn enqueue_at(&mut self, due: Timestamp, job: Job) {
         self.schedule(fresh_id(), due, job);
     }
 
     /// Scheduling the same `name` for the same moment twice leaves one job.
-    pub(super) fn schedule(&mut self, name: String, due: Timestamp, job: Job) {
+    pub(crate) fn schedule(&mut self, name: String, due: Timestamp, job: Job) {
         self.put(&PendingJob::new(name, job, self.now, due));
     }
 
-    pub(super) fn delete_files(&mut self, paths: impl Iterator<Item = String>) {
+    pub(crate) fn delete_files(&mut self, paths: impl Iterator<Item = String>) {
         let paths: Vec<String> = paths.collect();
         if !paths.is_empty() {
             self.enqueue(Job::DeleteFiles { paths });
@@ -107,7 +109,7 @@ impl Tx {
     }
 
     /// Calls off the deletion of these files.
-    pub(super) fn keep<T: Clone>(&mut self, provisional: &Provisional<T>) -> Vec<T> {
+    pub(crate) fn keep<T: Clone>(&mut self, provisional: &Provisional<T>) -> Vec<T> {
         provisional.cleanup.iter().for_each(|cleanup| self.remove(cleanup));
         provisional.files.clone()
     }
@@ -178,7 +180,7 @@ impl Store {
 
     /// Commits `tx` and the job's removal together, so that its effects happen once. Does nothing if the lease ran out
     /// and another worker has the job.
-    pub(super) async fn finish_with(&self, claim: &Claim, mut tx: Tx) -> Result<()> {
+    pub(crate) async fn finish_with(&self, claim: &Claim, mut tx: Tx) -> Result<()> {
         tx.remove(&claim.0);
         let mut attempts = self.attempts();
         while !attempts.commit(tx.clone()).await? && self.item(claim.key()).await?.is_some() {}

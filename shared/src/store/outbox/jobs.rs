@@ -5,7 +5,6 @@ use std::collections::HashMap;
 
 use jiff::{Timestamp, tz::TimeZone};
 
-use super::{Claim, Store, Tx};
 use crate::{
     Result,
     domain::{
@@ -15,14 +14,12 @@ use crate::{
         notice::Notice,
         report::{Report, ReportStatus},
     },
+    store::{Claim, Store, Tx, table::STRIDE},
 };
-
-/// A transaction holds 100 items, and up to ten go to what causes the work and what continues it.
-pub(super) const STRIDE: usize = 90;
 
 impl Tx {
     /// Schedules the first reminder that is still ahead, if any is.
-    pub(super) fn schedule_report_reminder(&mut self, report: &Report, zone: &TimeZone) {
+    pub(crate) fn schedule_report_reminder(&mut self, report: &Report, zone: &TimeZone) {
         if let Some((due, _)) = report.reminders(zone).into_iter().find(|(due, _)| *due > self.now) {
             let job = Job::RemindOfReport { report: report.id, deadline: report.deadline };
             self.schedule(format!("report-{}", report.id), due, job);

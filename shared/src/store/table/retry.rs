@@ -8,13 +8,13 @@ use aws_sdk_dynamodb::{
     types::CancellationReason,
 };
 
-use super::{Store, Tx};
-use crate::{Error, Result, domain::secret::random_token};
+use super::Tx;
+use crate::{Error, Result, random::random_token, store::Store};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(10);
 
 /// Waits that double, each drawn at random from zero to its bound so that rivals drift apart.
-pub(super) struct Backoff {
+pub(crate) struct Backoff {
     bound: Duration,
     longest: Duration,
     give_up_at: Instant,
@@ -88,7 +88,7 @@ fn failure<E: ProvideErrorMetadata + std::error::Error + 'static>(error: SdkErro
     }
 }
 
-pub(super) async fn send<T, E, F>(call: impl Fn() -> F) -> Result<T>
+pub(crate) async fn send<T, E, F>(call: impl Fn() -> F) -> Result<T>
 where
     E: ProvideErrorMetadata + std::error::Error + 'static,
     F: Future<Output = Result<T, SdkError<E>>>,

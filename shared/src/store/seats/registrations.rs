@@ -5,15 +5,14 @@ use std::collections::HashSet;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Bounded, Store, Stored, Tx,
-    accounts::user_partition,
-    read::{Range, in_parallel},
-    record::{Key, Record, padded},
-};
 use crate::{
     Result,
     domain::{EventId, RegistrationId, UserId, seats::Registration},
+    store::{
+        Bounded, Store, Stored, Tx,
+        accounts::user_partition,
+        table::{Key, Range, Record, in_parallel, padded},
+    },
 };
 
 const PREFIX: &str = "REGISTRATION#";
@@ -25,7 +24,7 @@ fn roster_partition(event: EventId) -> String {
     format!("ROSTER#{event}")
 }
 
-pub(super) fn roster_key(event: EventId, student: UserId) -> Key {
+pub(crate) fn roster_key(event: EventId, student: UserId) -> Key {
     Key::new(roster_partition(event), padded(student))
 }
 
@@ -68,19 +67,19 @@ impl Record for Mark {
 }
 
 impl Tx {
-    pub(super) fn add_registration(&mut self, registration: &Registration) {
+    pub(crate) fn add_registration(&mut self, registration: &Registration) {
         self.put(registration);
         self.put(&Mark::of(registration));
     }
 
-    pub(super) fn remove_registration(&mut self, registration: &Stored<Registration>) {
+    pub(crate) fn remove_registration(&mut self, registration: &Stored<Registration>) {
         self.remove(registration);
         self.delete(Mark::of(registration).key(), None);
     }
 }
 
 impl Store {
-    pub(super) async fn find_registration(&self, id: RegistrationId) -> Result<Option<Stored<Registration>>> {
+    pub(crate) async fn find_registration(&self, id: RegistrationId) -> Result<Option<Stored<Registration>>> {
         self.get(registration_key(id)).await
     }
 

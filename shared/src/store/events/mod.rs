@@ -1,18 +1,13 @@
 //! Events. One partition holds an event, its seat blocks and its waiting count, so one query reads them all.
 
+pub(super) mod catalogue;
+
 use std::collections::HashMap;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store, Tx,
-    ids::Counter,
-    read::{Range, in_parallel},
-    record::{self, Key, Record, number, read_number},
-    write::Expression,
-};
 use crate::{
     Result,
     domain::{
@@ -21,6 +16,11 @@ use crate::{
         job::{Job, News},
         report::Report,
         seats::{self, Block, Seating},
+    },
+    store::{
+        Store, Tx,
+        ids::Counter,
+        table::{Expression, Key, Range, Record, in_parallel, number, read_number, record},
     },
 };
 
@@ -31,11 +31,11 @@ fn partition(event: EventId) -> String {
     format!("EVENT#{event}")
 }
 
-pub(super) fn block_key(event: EventId, block: &Block) -> Key {
+pub(crate) fn block_key(event: EventId, block: &Block) -> Key {
     Key::new(partition(event), format!("SEATS#{:02}", block.index))
 }
 
-pub(super) fn waiting_key(event: EventId) -> Key {
+pub(crate) fn waiting_key(event: EventId) -> Key {
     Key::new(partition(event), "WAITING")
 }
 
@@ -57,14 +57,14 @@ struct Hold {
 }
 
 /// The block is of the same revision and mode as when it was read, and `also` holds.
-pub(super) fn block_condition(block: &Block, also: &str) -> Expression {
+pub(crate) fn block_condition(block: &Block, also: &str) -> Expression {
     let values = [(":revision", number(block.revision)), (":queueing", AttributeValue::Bool(block.queueing))];
     Expression::new(format!("#revision = :revision AND #queueing = :queueing AND {also}"), values)
 }
 
 impl Tx {
     /// Replaces all of an event's blocks, provided that none has changed since `old` was read.
-    pub(super) fn rewrite_blocks(&mut self, old: &Seating, new: &[Block]) {
+    pub(crate) fn rewrite_blocks(&mut self, old: &Seating, new: &[Block]) {
         let unchanged = |index: usize| {
             let block = old.blocks.get(index)?;
             let mut condition = block_condition(block, "#taken = :taken");
@@ -91,7 +91,7 @@ impl Store {
     }
 
     /// Writes an event with its seats, its catalogue entry and its reminders.
-    pub(super) fn save_event(&self, tx: &mut Tx, old: Option<&Seating>, event: &Event) -> Result<()> {
+    pub(crate) fn save_event(&self, tx: &mut Tx, old: Option<&Seating>, event: &Event) -> Result<()> {
         tx.put(event);
         tx.list_event(event)?;
         match old {
@@ -118,7 +118,7 @@ impl Store {
         Ok(())
     }
 
-    pub(super) async fn hold_sign_ups(&self, event: EventId) -> Result<()> {
+    pub(crate) async fn hold_sign_ups(&self, event: EventId) -> Result<()> {
         let mut tx = self.tx();
         tx.write(hold_key(event), &Hold { until: Timestamp::now() + HOLD }, None);
         self.commit(tx).await
@@ -128,7 +128,7 @@ impl Store {
         self.find_event(id).await?.ok_or_else(|| Event::not_found(id))
     }
 
-    pub(super) async fn find_event(&self, id: EventId) -> Result<Option<Event>> {
+    pub(crate) async fn find_event(&self, id: EventId) -> Result<Option<Event>> {
         self.value(Key::only(partition(id))).await
     }
 
@@ -147,7 +147,7 @@ impl Store {
     }
 
     /// For a caller who is about to take or free a seat, and so gives way to a change in progress.
-    pub(super) async fn seating_to_write(&self, id: EventId) -> Result<Seating> {
+    pub(crate) async fn seating_to_write(&self, id: EventId) -> Result<Seating> {
         let mut attempts = self.attempts();
         loop {
             match self.seating_and_hold(id).await? {

@@ -11,15 +11,6 @@ use futures::try_join;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Bounded, Store, Stored, Tx,
-    accounts::user_partition,
-    events::{block_condition, block_key, waiting_key},
-    read::Range,
-    record::{Key, Record, number, padded},
-    seats::SignUp,
-    write::Expression,
-};
 use crate::{
     Error, Result,
     domain::{
@@ -29,6 +20,13 @@ use crate::{
         job::Job,
         notice::Notice,
         seats::{self, Block, MAX_WAITLIST, Seating},
+    },
+    store::{
+        Bounded, Store, Stored, Tx,
+        accounts::user_partition,
+        events::{block_condition, block_key, waiting_key},
+        seats::SignUp,
+        table::{Expression, Key, Range, Record, number, padded},
     },
 };
 
@@ -183,14 +181,14 @@ impl Store {
     }
 
     /// The change has succeeded and its job is stored, so a failure here only costs time.
-    pub(super) async fn promote_without_waiting_for_the_worker(&self, event: EventId) {
+    pub(crate) async fn promote_without_waiting_for_the_worker(&self, event: EventId) {
         if let Ok(Err(error)) = tokio::time::timeout(PROMOTION_TIME * 2, self.promote(event)).await {
             tracing::warn!(%error, "promotion left to the worker");
         }
     }
 
     /// Gives free seats to the line, or dismisses the line of a cancelled event. `false` means that more is left.
-    pub(super) async fn promote(&self, event: EventId) -> Result<bool> {
+    pub(crate) async fn promote(&self, event: EventId) -> Result<bool> {
         let (started, mut attempts) = (Instant::now(), self.attempts());
         while started.elapsed() < PROMOTION_TIME {
             let (seating, line) = try_join!(self.seating_to_write(event), self.line(event))?;

@@ -4,18 +4,14 @@
 //! overselling, a seat at a changed event and jumping the waitlist. The version of the student's agenda rules out a
 //! second seat and an overlap.
 
+pub(super) mod registrations;
+pub(super) mod waitlist;
+
 use std::collections::HashMap;
 
 use futures::try_join;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Store, Stored, Tx,
-    accounts::user_partition,
-    events::{block_condition, block_key},
-    record::{Key, Record, number},
-    write::Expression,
-};
 use crate::{
     Error, Result,
     domain::{
@@ -25,6 +21,12 @@ use crate::{
         job::Job,
         notice::Notice,
         seats::{self, Block, Registration, Seating},
+    },
+    store::{
+        Store, Stored, Tx,
+        accounts::user_partition,
+        events::{block_condition, block_key},
+        table::{Expression, Key, Record, number},
     },
 };
 
@@ -46,7 +48,7 @@ impl Record for Agenda {
 }
 
 /// A student's agenda with its events as they are now.
-pub(super) struct Bookings {
+pub(crate) struct Bookings {
     student: Contact,
     stored: Option<Stored<Agenda>>,
     events: Vec<Event>,
@@ -79,7 +81,7 @@ impl Bookings {
     }
 }
 
-pub(super) enum SignUp {
+pub(crate) enum SignUp {
     Seated,
     /// With what was read, on which joining the waitlist then depends.
     Full(Box<(Seating, Bookings)>),
@@ -94,7 +96,7 @@ impl Store {
         }
     }
 
-    pub(super) async fn take_seat(&self, event: EventId, student: &Account) -> Result<SignUp> {
+    pub(crate) async fn take_seat(&self, event: EventId, student: &Account) -> Result<SignUp> {
         let mut attempts = self.attempts();
         loop {
             let (seating, bookings, id) =
@@ -167,7 +169,7 @@ impl Store {
         }
     }
 
-    pub(super) async fn bookings(&self, student: Contact) -> Result<Bookings> {
+    pub(crate) async fn bookings(&self, student: Contact) -> Result<Bookings> {
         let stored = self.get::<Agenda>(agenda_key(student.id)).await?;
         let events = self.events(stored.as_ref().map_or(&[], |agenda| &agenda.events)).await?;
         Ok(Bookings { student, stored, events: events.into_values().collect() })
@@ -179,7 +181,7 @@ impl Store {
     }
 
     /// For each of `students` who holds a seat elsewhere during `event`, that other event.
-    pub(super) async fn clashes_with(&self, event: &Event, students: &[UserId]) -> Result<HashMap<UserId, Event>> {
+    pub(crate) async fn clashes_with(&self, event: &Event, students: &[UserId]) -> Result<HashMap<UserId, Event>> {
         let agendas: Vec<Agenda> = self.batch_values(students.iter().copied().map(agenda_key).collect()).await?;
         let ids: Vec<EventId> = agendas.iter().flat_map(|agenda| agenda.events.clone()).collect();
         let events = self.events(&ids).await?;

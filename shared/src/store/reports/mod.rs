@@ -1,14 +1,11 @@
 //! Reports. One that was never submitted is not stored: it is worked out from its completed event.
 
+pub(super) mod attendance;
+
 use std::collections::{HashMap, HashSet};
 
 use futures::try_join;
 
-use super::{
-    Bounded, Provisional, Store, Stored, Tx,
-    read::in_parallel,
-    record::{Key, Record},
-};
 use crate::{
     Result,
     domain::{
@@ -22,6 +19,10 @@ use crate::{
         proposal::Attachment,
         report::{Declared, Headcount, Report, ReportStatus, Submission},
         review::Verdict,
+    },
+    store::{
+        Bounded, Provisional, Store, Stored, Tx,
+        table::{Key, Record, in_parallel},
     },
 };
 

@@ -9,50 +9,50 @@ use serde::{Serialize, de::DeserializeOwned};
 use crate::{Error, Result};
 
 /// Written on every item as `fmt`. A release that changes a stored shape raises it and keeps reading the old one.
-pub(super) const FORMAT: u64 = 1;
+pub(crate) const FORMAT: u64 = 1;
 
-pub(super) type Item = HashMap<String, AttributeValue>;
+pub(crate) type Item = HashMap<String, AttributeValue>;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Key {
-    pub(super) pk: String,
-    pub(super) sk: String,
+    pub(crate) pk: String,
+    pub(crate) sk: String,
 }
 
 impl Key {
-    pub(super) fn new(pk: impl Display, sk: impl Display) -> Self {
+    pub(crate) fn new(pk: impl Display, sk: impl Display) -> Self {
         Self { pk: pk.to_string(), sk: sk.to_string() }
     }
 
     /// The main or only item of a partition.
-    pub(super) fn only(pk: impl Display) -> Self {
+    pub(crate) fn only(pk: impl Display) -> Self {
         Self::new(pk, "#")
     }
 
-    pub(super) fn of(item: &Item) -> Self {
+    pub(crate) fn of(item: &Item) -> Self {
         let part = |name| item.get(name).and_then(|value| value.as_s().ok()).cloned().unwrap_or_default();
         Self { pk: part("pk"), sk: part("sk") }
     }
 
-    pub(super) fn into_item(self) -> Item {
+    pub(crate) fn into_item(self) -> Item {
         HashMap::from([("pk".into(), string(self.pk)), ("sk".into(), string(self.sk))])
     }
 }
 
 /// A number in a sort key, padded so that text order is numeric order.
-pub(super) fn padded(number: impl Display) -> String {
+pub(crate) fn padded(number: impl Display) -> String {
     format!("{number:016}")
 }
 
-pub(super) fn string(value: impl Display) -> AttributeValue {
+pub(crate) fn string(value: impl Display) -> AttributeValue {
     AttributeValue::S(value.to_string())
 }
 
-pub(super) fn number(value: impl Display) -> AttributeValue {
+pub(crate) fn number(value: impl Display) -> AttributeValue {
     AttributeValue::N(value.to_string())
 }
 
-pub(super) fn read_number<N: std::str::FromStr>(value: Option<&AttributeValue>) -> Option<N> {
+pub(crate) fn read_number<N: std::str::FromStr>(value: Option<&AttributeValue>) -> Option<N> {
     value?.as_n().ok()?.parse().ok()
 }
 
@@ -74,7 +74,7 @@ pub(crate) trait Record: Serialize + DeserializeOwned {
 #[derive(Debug, Clone)]
 pub(crate) struct Stored<T> {
     pub value: T,
-    pub(super) version: u32,
+    pub(crate) version: u32,
 }
 
 impl<T> Deref for Stored<T> {
@@ -85,21 +85,21 @@ impl<T> Deref for Stored<T> {
     }
 }
 
-pub(super) fn encode(key: Key, value: &impl Serialize) -> Result<Item> {
+pub(crate) fn encode(key: Key, value: &impl Serialize) -> Result<Item> {
     let mut item: Item = serde_dynamo::to_item(value).map_err(Error::internal)?;
     item.extend(key.into_item());
     item.insert("fmt".into(), number(FORMAT));
     Ok(item)
 }
 
-pub(super) fn check_format(item: &Item) -> Result<()> {
+pub(crate) fn check_format(item: &Item) -> Result<()> {
     match read_number(item.get("fmt")) {
         Some(FORMAT) => Ok(()),
         other => Err(Error::Internal(format!("an item has format {other:?}, and this release reads {FORMAT}"))),
     }
 }
 
-pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<Stored<T>> {
+pub(crate) fn decode<T: DeserializeOwned>(item: Item) -> Result<Stored<T>> {
     check_format(&item)?;
     let version = read_number(item.get("ver")).unwrap_or_default();
     let damaged = |error| Error::Internal(format!("cannot read a {}: {error}", std::any::type_name::<T>()));
@@ -107,6 +107,6 @@ pub(super) fn decode<T: DeserializeOwned>(item: Item) -> Result<Stored<T>> {
 }
 
 /// DynamoDB deletes an expired item days late, so every read asks this.
-pub(super) fn is_live(item: &Item, now: Timestamp) -> bool {
+pub(crate) fn is_live(item: &Item, now: Timestamp) -> bool {
     read_number::<i64>(item.get("ttl")).is_none_or(|ttl| now.as_second() < ttl)
 }

@@ -5,14 +5,6 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use futures::try_join;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Bounded, Store, Tx,
-    accounts::{NumberClaim, claim_key, user_partition},
-    jobs::STRIDE,
-    read::Range,
-    record::{Key, Record, padded},
-    registrations::roster_key,
-};
 use crate::{
     Error, Result,
     domain::{
@@ -24,6 +16,12 @@ use crate::{
         seats::Registration,
     },
     sheet,
+    store::{
+        Bounded, Store, Tx,
+        accounts::{NumberClaim, claim_key, user_partition},
+        seats::registrations::roster_key,
+        table::{Key, Range, Record, STRIDE, padded},
+    },
 };
 
 /// Under it, a student's partition lists the events of their check-ins and of approved sheets that name them.
@@ -66,7 +64,7 @@ fn rows_partition(report: ReportId) -> String {
 }
 
 impl Tx {
-    pub(super) fn replace_attendance(&mut self, report: ReportId, rows: &[Attendee]) -> Result<()> {
+    pub(crate) fn replace_attendance(&mut self, report: ReportId, rows: &[Attendee]) -> Result<()> {
         let mut chunks: Vec<Chunk> = Vec::new();
         for row in rows {
             let line = serde_json::to_string(row).map_err(Error::internal)? + "\n";
@@ -172,7 +170,7 @@ impl Store {
     }
 
     /// Credits one transaction's worth of rows, starting at `from`, and queues the rest.
-    pub(super) async fn credit_rows(&self, tx: &mut Tx, report: ReportId, from: usize) -> Result<()> {
+    pub(crate) async fn credit_rows(&self, tx: &mut Tx, report: ReportId, from: usize) -> Result<()> {
         let rows = self.attendance(report).await?;
         let numbers = rows.iter().skip(from).take(STRIDE).map(|row| claim_key(&row.student_id));
         for student in self.students_by_number(numbers.collect()).await?.into_values() {

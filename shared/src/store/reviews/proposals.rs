@@ -1,12 +1,5 @@
 //! Proposals, listed under their organizer and under the department whose turn it is.
 
-use super::{
-    Bounded, LIST_LIMIT, Provisional, Store, Stored,
-    accounts::user_partition,
-    ids::Counter,
-    read::Range,
-    record::{Key, Record, padded},
-};
 use crate::{
     Error, Result,
     domain::{
@@ -19,11 +12,17 @@ use crate::{
         proposal::{Attachment, Decision, Proposal},
         review::{Department, ReviewStatus, Verdict},
     },
+    store::{
+        Bounded, LIST_LIMIT, Provisional, Store, Stored,
+        accounts::user_partition,
+        ids::Counter,
+        table::{Key, Range, Record, padded},
+    },
 };
 
 const PREFIX: &str = "PROPOSAL#";
 
-pub(super) fn queue_partition(department: Department) -> String {
+pub(crate) fn queue_partition(department: Department) -> String {
     format!("QUEUE#{department}")
 }
 

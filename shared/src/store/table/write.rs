@@ -6,15 +6,15 @@ use aws_sdk_dynamodb::types::{AttributeValue, ConditionCheck, Delete, Put, Trans
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::{
-    Store,
-    record::{self, FORMAT, Item, Key, Record, Stored, number},
-};
-use crate::{Error, Result, domain::audit::AuditEntry};
+use super::record::{self, FORMAT, Item, Key, Record, Stored, number};
+use crate::{Error, Result, domain::audit::AuditEntry, store::Store};
+
+/// A transaction holds 100 items, and up to ten go to what causes the work and what continues it.
+pub(crate) const STRIDE: usize = 90;
 
 /// A DynamoDB expression. `#name` stands for the attribute `name`, so reserved words need no care.
 #[derive(Debug, Clone)]
-pub(super) struct Expression {
+pub(crate) struct Expression {
     pub text: String,
     pub values: Item,
 }
@@ -49,9 +49,9 @@ enum Action {
 /// Writes that happen together or not at all.
 #[derive(Clone)]
 pub(crate) struct Tx {
-    pub(super) now: Timestamp,
+    pub(crate) now: Timestamp,
     /// Gets its id when the transaction is sealed.
-    pub(super) audit: Option<AuditEntry>,
+    pub(crate) audit: Option<AuditEntry>,
     writes: Vec<(Action, Option<Expression>)>,
 }
 
@@ -87,16 +87,16 @@ impl Tx {
         self.delete(old.key(), Some(unchanged(old)));
     }
 
-    pub(super) fn require_unchanged<T: Record>(&mut self, read: &Stored<T>) {
+    pub(crate) fn require_unchanged<T: Record>(&mut self, read: &Stored<T>) {
         self.check(read.key(), unchanged(read));
     }
 
-    pub(super) fn write(&mut self, key: Key, value: &impl Serialize, condition: Option<Expression>) {
+    pub(crate) fn write(&mut self, key: Key, value: &impl Serialize, condition: Option<Expression>) {
         self.writes.push((Action::Put(record::encode(key, value).map_err(|error| error.to_string())), condition));
     }
 
     /// Creates the item if need be.
-    pub(super) fn update(&mut self, key: Key, mut change: Expression, condition: Option<Expression>) {
+    pub(crate) fn update(&mut self, key: Key, mut change: Expression, condition: Option<Expression>) {
         change.text = match change.text.split_once("SET ") {
             Some((before, after)) => format!("{before}SET fmt = :fmt, {after}"),
             None => format!("SET fmt = :fmt {}", change.text),
@@ -105,11 +105,11 @@ impl Tx {
         self.writes.push((Action::Update(key, change), condition));
     }
 
-    pub(super) fn delete(&mut self, key: Key, condition: Option<Expression>) {
+    pub(crate) fn delete(&mut self, key: Key, condition: Option<Expression>) {
         self.writes.push((Action::Delete(key), condition));
     }
 
-    pub(super) fn check(&mut self, key: Key, condition: Expression) {
+    pub(crate) fn check(&mut self, key: Key, condition: Expression) {
         self.writes.push((Action::Check(key), Some(condition)));
     }
 
@@ -138,7 +138,7 @@ impl Store {
         Tx { now: self.clock.now(), audit: None, writes: Vec::new() }
     }
 
-    pub(super) async fn seal(&self, mut tx: Tx) -> Result<Vec<TransactWriteItem>> {
+    pub(crate) async fn seal(&self, mut tx: Tx) -> Result<Vec<TransactWriteItem>> {
         if let Some(entry) = tx.audit.take() {
             tx.insert(&AuditEntry { id: self.audit_length().await? + 1, ..entry });
         }

@@ -1,0 +1,4 @@
+//! What passes through the three stages of review.
+
+pub(super) mod changes;
+pub(super) mod proposals;
