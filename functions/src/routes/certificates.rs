@@ -36,7 +36,7 @@ pub(crate) async fn upload_template(
     let sent = app.files().receive(me.id, &form?, ("certTemplate", "uploadIDs"), 1).await?.pop();
     let template = text::required("The part certTemplate", Ok(sent))?.document()?;
     let stored = app.files().put(vec![template.at(&format!("reports/{id}/cert-templates"), None)]).await?;
-    let report = app.store().set_certificate_template(id, (&me, &me.actor()), stored).await?;
+    let report = app.store().attach_certificate_template(id, &me, &me.actor(), stored).await?;
     Ok(Reply::ok("Cert template uploaded successfully", ReportView::load(&app, report).await?))
 }
 

@@ -13,7 +13,7 @@ use ems_shared::{
         text,
     },
     http::{Form, Id, Integer, Reply},
-    store::Provisional,
+    store::{Provisional, Revision},
     validate,
 };
 use serde::Deserialize;
@@ -143,6 +143,6 @@ pub(crate) async fn resubmit_proposal(
     let fields: ProposalFields = form.json("proposal")?;
     let (plan, kept) = (fields.plan(&app)?, fields.kept_paths(&earlier.attachments));
     let files = attach(&app, &me, &form, "proposals", kept.len()).await?;
-    let proposal = app.store().resubmit(id, &me, (plan, &kept), files).await?;
+    let proposal = app.store().resubmit_proposal(id, &me, Revision { plan, kept, files }).await?;
     Ok(Reply::ok("Proposal resubmitted successfully", ProposalView::new(&proposal, app.clock())))
 }

@@ -134,6 +134,6 @@ pub(crate) async fn reject_proposal(
 
 async fn decide(app: &App, caller: Caller, id: ProposalId, verdict: Result<Verdict>) -> Result<()> {
     // These two routes alone have no full stop here, and the client shows the text as it comes.
-    let Reviewer(admin, department) = Reviewer::of(caller, "Administrator has no department assigned")?;
-    app.store().decide_proposal(id, (&admin, department), &admin.actor(), &verdict?).await
+    let reviewer = Reviewer::of(caller, "Administrator has no department assigned")?;
+    app.store().review_proposal(id, &reviewer.at_work(), &verdict?).await
 }

@@ -13,7 +13,7 @@ use ems_shared::{
         schedule, text,
     },
     http::{Form, Id, Integer, Json, Query, Reply},
-    store::{Bounded, Notify},
+    store::{Bounded, NewRequest, Notify},
     validate,
 };
 use futures::try_join;
@@ -181,7 +181,7 @@ pub(crate) async fn request_update(
     let ask = form.json::<UpdateFields>("update")?.ask()?;
     let changes = ask.values.differences(&seating.event, seating.taken(), &app.clock().zoned_now())?;
     let files = attach(&app, &me, &form, "updates", 0).await?;
-    let request = app.store().request_change(&seating.event, (ask, changes), files).await?;
+    let request = app.store().submit_change(&seating.event, NewRequest { ask, changes, files }).await?;
     Ok(Reply::created("Update request submitted successfully", UpdateRequest::new(&app, request, &seating.event, None)))
 }
 
@@ -233,16 +233,13 @@ pub(crate) async fn get_update(
     responses((status = 200)))]
 pub(crate) async fn approve_update(
     State(app): State<App>,
-    Reviewer(admin, department): Reviewer,
+    reviewer: Reviewer,
     Id(id): Id<RequestId>,
     query: Query,
 ) -> Result<Reply> {
     let notify = if query.flag("notify")? { Notify::Everyone } else { Notify::OnlyIfNeeded };
     let verdict = Verdict::approve(None)?;
-    let message = match (
-        app.store().decide_change(id, (&admin, department), &admin.actor(), (&verdict, notify)).await?,
-        notify,
-    ) {
+    let message = match (app.store().review_change(id, &reviewer.at_work(), &verdict, notify).await?, notify) {
         (ReviewStatus::Approved, Notify::Everyone) => {
             "Event update request approved and applied and participants notified"
         }
@@ -257,11 +254,11 @@ pub(crate) async fn approve_update(
     responses((status = 200)))]
 pub(crate) async fn reject_update(
     State(app): State<App>,
-    Reviewer(admin, department): Reviewer,
+    reviewer: Reviewer,
     Id(id): Id<RequestId>,
     body: Option<Json<Rejection>>,
 ) -> Result<Reply> {
     let verdict = Rejection::verdict(body)?;
-    app.store().decide_change(id, (&admin, department), &admin.actor(), (&verdict, Notify::OnlyIfNeeded)).await?;
+    app.store().review_change(id, &reviewer.at_work(), &verdict, Notify::OnlyIfNeeded).await?;
     Ok(Reply::ok("Event update request rejected", ()))
 }

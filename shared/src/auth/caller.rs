@@ -11,7 +11,7 @@ use crate::{
         account::{Account, Role},
         audit::Actor,
         login::Bearer,
-        review::Department,
+        review::{self, Department},
     },
     http::Peer,
 };
@@ -131,6 +131,10 @@ impl Reviewer {
         caller.require(caller.role() == Role::Admin)?;
         let department = caller.department().ok_or_else(|| Error::forbidden("NO_DEPARTMENT", no_department))?;
         Ok(Self(caller, department))
+    }
+
+    pub fn at_work(&self) -> review::Reviewer<'_> {
+        review::Reviewer { admin: &self.0, department: self.1, actor: self.0.actor() }
     }
 }
 

@@ -34,6 +34,10 @@ impl Email {
     pub fn domain(&self) -> &str {
         self.0.rsplit('@').next().unwrap_or_default()
     }
+
+    pub(crate) fn in_use() -> Error {
+        Error::rule("EMAIL_IN_USE", "Email already in use.")
+    }
 }
 
 impl std::fmt::Display for Email {
@@ -50,6 +54,14 @@ pub struct StudentNumber(String);
 impl StudentNumber {
     pub fn parse(typed: Option<&str>) -> Result<Option<Self>> {
         Ok(text::bounded("Student ID", typed, 64, &[])?.map(Self))
+    }
+
+    pub(crate) fn in_use() -> Error {
+        Error::rule("STUDENT_ID_IN_USE", "Student ID already in use.")
+    }
+
+    pub(crate) fn not_found(&self) -> Error {
+        Error::not_found("STUDENT_NOT_FOUND", format!("No student has the ID {}", self.0))
     }
 
     pub fn as_str(&self) -> &str {
@@ -200,6 +212,14 @@ impl Account {
         (self.id != user).then_some(()).ok_or_else(|| Error::rule("SELF_MODIFICATION", message))
     }
 
+    pub(crate) fn check_active_super_admin(&self) -> Result<()> {
+        (self.is_active() && self.is_super_admin()).then_some(()).ok_or_else(|| Error::access_denied("ACCESS_DENIED"))
+    }
+
+    pub(crate) fn not_found() -> Error {
+        Error::not_found("USER_NOT_FOUND", "User not found")
+    }
+
     pub(crate) fn end_logins(&mut self, now: Timestamp) {
         self.epoch += 1;
         self.logins_ended_at = Some(now);
@@ -233,4 +253,15 @@ pub enum AdminChange {
     Status(AccountStatus),
     Role(Role),
     Authority(AdminLevel, Option<Department>),
+}
+
+impl AdminChange {
+    /// Its name in the audit log.
+    pub(crate) fn action(self) -> &'static str {
+        match self {
+            Self::Status(_) => "UPDATE_USER_STATUS",
+            Self::Role(_) => "UPDATE_USER_ROLE",
+            Self::Authority(..) => "UPDATE_USER_AUTHORITY",
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Who really came: check-ins at the door, and the rows of a report.
 
-use jiff::{Timestamp, ZonedDateTime};
+use jiff::{Timestamp, ZonedDateTime, civil::DateTime};
 use serde::{Deserialize, Serialize};
 
 use super::{EventId, account::Contact, event::Event};
@@ -23,6 +23,10 @@ pub struct CheckIn {
 }
 
 impl CheckIn {
+    pub(crate) fn repeated(first: DateTime) -> Error {
+        Error::rule("ALREADY_CHECKED_IN", format!("Already checked in at {first}."))
+    }
+
     pub fn check_open(event: &Event, now: &ZonedDateTime) -> Result<()> {
         if event.is_cancelled() {
             return Err(Error::rule("CHECK_IN_CLOSED", "This event has been cancelled."));
@@ -46,4 +50,11 @@ pub struct Attendee {
     pub note: Option<String>,
     pub certificate: bool,
     pub kind: AttendanceType,
+}
+
+impl Attendee {
+    pub(crate) fn too_much_text() -> Error {
+        let message = "The attendance holds more than the 3.6 MB of text that a report can keep. Shorten its notes.";
+        Error::rule("ATTENDANCE_TOO_LARGE", message)
+    }
 }

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     EventId, RequestId,
-    account::Contact,
+    account::{Account, Contact},
     event::{Closure, Event, EventStatus, Plan},
     proposal::{Attachment, Decision},
-    review::{Obstacle, OrganizationType, ReviewStatus, Verdict},
+    review::{Obstacle, OrganizationType, ReviewStatus, Stage, Verdict},
     schedule::{self, Slot},
 };
 use crate::{Error, Result};
@@ -153,6 +153,25 @@ impl ChangeRequest {
         let mut decided = Self { status, ..self.clone() };
         decided.history.push(decision);
         Ok(decided)
+    }
+
+    /// The last decision's name in the audit log.
+    pub(crate) fn action(&self, stage: Stage) -> String {
+        match self.status {
+            ReviewStatus::Approved => "EVENT_UPDATE_APPROVED".to_owned(),
+            ReviewStatus::Rejected => format!("EVENT_UPDATE_REJECTED_{stage}"),
+            _ => format!("EVENT_UPDATE_APPROVED_{stage}"),
+        }
+    }
+
+    pub(crate) fn check_withdrawable_by(&self, organizer: &Account) -> Result<()> {
+        if self.organizer.id != organizer.id {
+            return Err(Error::forbidden("NOT_OWNER", "You are not authorized to withdraw this request"));
+        }
+        if !self.status.is_pending() {
+            return Err(Error::rule("ALREADY_DECIDED", "Only a pending request can be withdrawn."));
+        }
+        Ok(())
     }
 
     pub fn not_found(id: RequestId) -> Error {

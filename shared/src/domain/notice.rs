@@ -14,6 +14,7 @@ use super::{
     review::{ReviewStatus, Stage},
     seats::Registration,
 };
+use crate::Error;
 
 named_enum! {
     pub enum NotificationType { EventUpdate, RegistrationConfirmation, Cancellation, ProposalDecision, Reminder, Report }
@@ -38,6 +39,10 @@ pub struct Notification {
 }
 
 impl Notification {
+    pub(crate) fn not_found(id: NotificationId) -> Error {
+        Error::not_found("NOTIFICATION_NOT_FOUND", format!("Notification not found with ID: {id}"))
+    }
+
     pub(crate) fn user(&self) -> UserId {
         self.notice.to.id
     }

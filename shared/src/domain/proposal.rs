@@ -7,7 +7,7 @@ use super::{
     EventId, ProposalId, UserId,
     account::Account,
     event::{Organizer, Plan},
-    review::{Department, Obstacle, ReviewStatus, Verdict},
+    review::{Department, Obstacle, ReviewStatus, Reviewer, Stage, Verdict},
 };
 use crate::{Error, Result};
 
@@ -37,11 +37,12 @@ pub struct Decision {
 }
 
 impl Decision {
-    pub(crate) fn new(id: u64, admin: &Account, department: Department, verdict: &Verdict, now: Timestamp) -> Self {
+    pub(crate) fn new(id: u64, reviewer: &Reviewer<'_>, verdict: &Verdict, now: Timestamp) -> Self {
         let (approved, comment) = match verdict {
             Verdict::Approve { comment } => (true, comment.clone()),
             Verdict::Reject { reason } => (false, Some(reason.clone())),
         };
+        let (admin, department) = (reviewer.admin, reviewer.department);
         Self { id, approved, approver: admin.id, approver_name: admin.full_name(), department, comment, at: now }
     }
 }
@@ -100,6 +101,20 @@ impl Proposal {
         let mut decided = Self { status, ..self.clone() };
         decided.history.push(decision);
         Ok(decided)
+    }
+
+    /// The last decision's name in the audit log.
+    pub(crate) fn action(&self, stage: Stage) -> String {
+        match self.status {
+            ReviewStatus::Approved => "PROPOSAL_APPROVED_FINAL".to_owned(),
+            ReviewStatus::Rejected => format!("PROPOSAL_REJECTED_{stage}"),
+            _ => format!("PROPOSAL_APPROVED_{stage}"),
+        }
+    }
+
+    /// Resubmission alone words it without the id.
+    pub(crate) fn not_found_to_resubmit() -> Error {
+        Error::not_found("PROPOSAL_NOT_FOUND", "Proposal not found")
     }
 
     pub fn not_found(id: ProposalId) -> Error {

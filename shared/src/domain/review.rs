@@ -1,6 +1,6 @@
 //! The three-stage pipeline through which both proposals and change requests pass.
 
-use super::text;
+use super::{account::Account, audit::Actor, text};
 use crate::Result;
 
 named_enum! { pub enum OrganizationType { YouthUnion, StudentAssociation } }
@@ -45,6 +45,14 @@ impl Verdict {
     pub(crate) fn reason(&self) -> Option<&str> {
         if let Self::Reject { reason } = self { Some(reason) } else { None }
     }
+}
+
+/// An admin who decides for a department.
+#[derive(Debug, Clone)]
+pub struct Reviewer<'a> {
+    pub admin: &'a Account,
+    pub department: Department,
+    pub actor: Actor,
 }
 
 /// Why a department may not decide.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     EventId, RegistrationId,
-    account::Contact,
+    account::{Account, Contact},
     event::Event,
     secret::{self, random_token},
 };
@@ -100,6 +100,14 @@ impl Seating {
     }
 }
 
+pub(crate) fn full() -> Error {
+    Error::rule("EVENT_FULL", "This event has reached full capacity.")
+}
+
+pub(crate) fn schedule_conflict() -> Error {
+    Error::rule("SCHEDULE_CONFLICT", "Schedule conflict: You have another event registered during this time slot.")
+}
+
 /// The first of `booked` that a student could not attend as well as `event`.
 pub(crate) fn clash<'a>(
     event: &Event,
@@ -140,8 +148,19 @@ impl Registration {
         code.split_once('-')?.0.parse().ok().map(RegistrationId)
     }
 
-    pub(crate) fn has_ticket(&self, code: &str) -> bool {
-        secret::same(&self.ticket_code(), &code.to_uppercase())
+    /// `found` is the registration whose id is on the ticket.
+    pub(crate) fn ticket_holder(found: Option<&Self>, code: &str, event: EventId) -> Result<Contact> {
+        let found = found.filter(|found| secret::same(&found.ticket_code(), &code.to_uppercase()));
+        let found = found.ok_or_else(|| Error::not_found("TICKET_NOT_FOUND", "This ticket is not valid."))?;
+        if found.event != event {
+            return Err(Error::rule("WRONG_EVENT", "This ticket is for another event."));
+        }
+        Ok(found.student.clone())
+    }
+
+    pub(crate) fn check_held_by(&self, student: &Account) -> Result<()> {
+        let refusal = || Error::rule("NOT_OWNER", "Unauthorized to cancel this registration.");
+        (self.student.id == student.id).then_some(()).ok_or_else(refusal)
     }
 
     pub(crate) fn check_cancellable(event: &Event, now: Timestamp) -> Result<()> {

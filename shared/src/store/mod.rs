@@ -9,6 +9,7 @@ mod audit;
 mod events;
 mod ids;
 mod outbox;
+mod released;
 mod reports;
 mod reviews;
 mod seats;
@@ -30,7 +31,10 @@ pub use self::{
     },
     outbox::{Claim, Due, PendingJob, Provisional},
     reports::ReportUpdate,
-    reviews::changes::Notify,
+    reviews::{
+        changes::{NewRequest, Notify},
+        proposals::Revision,
+    },
     seats::waitlist::Standing,
 };
 use crate::{Result, clock::Clock, settings::Settings};

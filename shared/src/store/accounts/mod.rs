@@ -11,10 +11,10 @@ use futures::try_join;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Result,
+    Result,
     domain::{
         UserId,
-        account::{Account, AdminChange, Contact, Email, NewAccount},
+        account::{Account, AdminChange, Contact, Email, NewAccount, StudentNumber},
         audit::{Actor, Entity},
     },
     sheet::student_key,
@@ -69,7 +69,7 @@ impl Store {
         let mut attempts = self.attempts();
         loop {
             if self.item(account_key(&new.email)).await?.is_some() {
-                return Err(Error::rule("EMAIL_IN_USE", "Email already in use."));
+                return Err(Email::in_use());
             }
             let account = Account::open(self.next_id(Counter::User).await?, new.clone(), self.clock.now());
             let mut tx = self.tx();
@@ -93,7 +93,7 @@ impl Store {
     }
 
     pub(crate) async fn stored_account(&self, email: &Email) -> Result<Stored<Account>> {
-        self.get(account_key(email)).await?.ok_or_else(user_not_found)
+        self.get(account_key(email)).await?.ok_or_else(Account::not_found)
     }
 
     /// Changes the caller's own account.
@@ -123,25 +123,18 @@ impl Store {
     /// Nobody changes themselves, and the change holds only if `admin` is still an active super admin. Together
     /// these keep the last super admin in place, even when two demote each other at once.
     pub async fn administer(&self, admin: &Account, actor: &Actor, user: UserId, change: AdminChange) -> Result<()> {
-        let email = self.email_of(user).await?.ok_or_else(user_not_found)?;
-        let action = match change {
-            AdminChange::Status(_) => "UPDATE_USER_STATUS",
-            AdminChange::Role(_) => "UPDATE_USER_ROLE",
-            AdminChange::Authority(..) => "UPDATE_USER_AUTHORITY",
-        };
+        let email = self.email_of(user).await?.ok_or_else(Account::not_found)?;
         let mut attempts = self.attempts();
         loop {
             let (admin, old) = try_join!(self.stored_account(&admin.email), self.stored_account(&email))?;
-            if !(admin.is_active() && admin.is_super_admin()) {
-                return Err(Error::access_denied("ACCESS_DENIED"));
-            }
+            admin.check_active_super_admin()?;
             admin.check_may_administer(user)?;
             let mut new = old.value.clone();
             new.apply(change)?;
             let mut tx = self.tx();
             tx.require_unchanged(&admin);
             self.save_account(&mut tx, Some(&old), &new).await?;
-            tx.audit(actor, action, Entity::User, user.0);
+            tx.audit(actor, change.action(), Entity::User, user.0);
             if attempts.commit(tx).await? {
                 return Ok(());
             }
@@ -157,7 +150,7 @@ impl Store {
                 match self.get::<NumberClaim>(wanted.key()).await? {
                     // The account's own condition fails too, and the next attempt names the right cause.
                     Some(claim) if claim.student.email == new.email => {}
-                    Some(_) => return Err(Error::rule("STUDENT_ID_IN_USE", "Student ID already in use.")),
+                    Some(_) => return Err(StudentNumber::in_use()),
                     None => tx.insert(&wanted),
                 }
             }
@@ -166,8 +159,4 @@ impl Store {
         tx.list_account(old.map(|old| &old.value), new);
         Ok(())
     }
-}
-
-fn user_not_found() -> Error {
-    Error::not_found("USER_NOT_FOUND", "User not found")
 }

@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use crate::{
-    Error, Result,
+    Result,
     domain::{NotificationId, UserId, notice::Notification},
     store::{
         Bounded, LIST_LIMIT, Store,
@@ -36,7 +36,7 @@ impl Store {
     }
 
     pub async fn mark_read(&self, user: UserId, id: NotificationId) -> Result<()> {
-        let unknown = || Error::not_found("NOTIFICATION_NOT_FOUND", format!("Notification not found with ID: {id}"));
+        let unknown = || Notification::not_found(id);
         self.mark_each_read(vec![self.value(notification_key(user, id)).await?.ok_or_else(unknown)?]).await
     }
 

@@ -74,9 +74,7 @@ impl Tx {
             }
         }
         if chunks.len() > MAX_CHUNKS {
-            let message =
-                "The attendance holds more than the 3.6 MB of text that a report can keep. Shorten its notes.";
-            return Err(Error::rule("ATTENDANCE_TOO_LARGE", message));
+            return Err(Attendee::too_much_text());
         }
         for index in 0..MAX_CHUNKS {
             let key = Key::new(rows_partition(report), format!("{index:02}"));
@@ -91,18 +89,15 @@ impl Tx {
 
 impl Store {
     pub async fn ticket_holder(&self, event: EventId, code: &str) -> Result<Contact> {
-        let unknown = || Error::not_found("TICKET_NOT_FOUND", "This ticket is not valid.");
-        let registration = self.find_registration(Registration::id_on_ticket(code).ok_or_else(unknown)?).await?;
-        let registration = registration.filter(|registration| registration.has_ticket(code)).ok_or_else(unknown)?;
-        if registration.event != event {
-            return Err(Error::rule("WRONG_EVENT", "This ticket is for another event."));
-        }
-        Ok(registration.value.student)
+        let registration = match Registration::id_on_ticket(code) {
+            Some(id) => self.find_registration(id).await?,
+            None => None,
+        };
+        Registration::ticket_holder(registration.as_deref(), code, event)
     }
 
     pub async fn student_with_number(&self, number: &StudentNumber) -> Result<Contact> {
-        let unknown = || Error::not_found("STUDENT_NOT_FOUND", format!("No student has the ID {}", number.as_str()));
-        Ok(self.value::<NumberClaim>(claim_key(number.as_str())).await?.ok_or_else(unknown)?.student)
+        Ok(self.value::<NumberClaim>(claim_key(number.as_str())).await?.ok_or_else(|| number.not_found())?.student)
     }
 
     /// The check-in is written only if there is none, so of two doors one admits.
@@ -112,8 +107,7 @@ impl Store {
             let earlier = self.value::<CheckIn>(check_in_key(event, student.id));
             let (earlier, seat) = try_join!(earlier, self.item(roster_key(event, student.id)))?;
             if let Some(earlier) = earlier {
-                let message = format!("Already checked in at {}.", self.clock.wall(earlier.at));
-                return Err(Error::rule("ALREADY_CHECKED_IN", message));
+                return Err(CheckIn::repeated(self.clock.wall(earlier.at)));
             }
             let mut tx = self.tx();
             let kind = AttendanceType::of(seat.is_some());

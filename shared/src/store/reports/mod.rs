@@ -55,13 +55,12 @@ struct Found(Report, Option<Stored<Report>>);
 
 impl Found {
     /// Files that the new report no longer refers to are deleted.
-    fn save(&self, tx: &mut Tx, mut new: Report, (actor, action): (&Actor, &str), notice: Notice) -> Report {
+    fn save(&self, tx: &mut Tx, mut new: Report, notice: Notice) -> Report {
         new.updated_at = Some(tx.now);
         let kept: HashSet<&String> = new.files().collect();
         tx.delete_files(self.0.files().filter(|path| !kept.contains(path)).cloned());
         tx.save(self.1.as_ref(), &new);
         tx.list_report(&new);
-        tx.audit(actor, action, Entity::Report, new.id.0);
         tx.enqueue(Job::Notify(notice));
         new
     }
@@ -139,7 +138,8 @@ impl Store {
             new.check_feedback(&new.declared, new.headcount.total)?;
             new.mark_submitted(tx.now);
             let notice = Notice::report_submitted(&new, update.submission);
-            let saved = found.save(&mut tx, new, (actor, action), notice);
+            tx.audit(actor, action, Entity::Report, id.0);
+            let saved = found.save(&mut tx, new, notice);
             if attempts.commit(tx).await? {
                 return Ok(saved);
             }
@@ -164,17 +164,19 @@ impl Store {
             }
             let action = if approved { "REPORT_APPROVED" } else { "REPORT_REJECTED" };
             let notice = Notice::report_decided(&new);
-            let saved = found.save(&mut tx, new, (actor, action), notice);
+            tx.audit(actor, action, Entity::Report, id.0);
+            let saved = found.save(&mut tx, new, notice);
             if attempts.commit(tx).await? {
                 return Ok(saved);
             }
         }
     }
 
-    pub async fn set_certificate_template(
+    pub async fn attach_certificate_template(
         &self,
         id: ReportId,
-        (admin, actor): (&Account, &Actor),
+        admin: &Account,
+        actor: &Actor,
         template: Provisional<Attachment>,
     ) -> Result<Report> {
         let mut attempts = self.attempts();
@@ -185,7 +187,8 @@ impl Store {
             let certificate_template = tx.keep(&template).pop().map(|file| file.path);
             let new = Report { certificate_template, status: ReportStatus::CertTemplatePending, ..found.0.clone() };
             let notice = Notice::template_ready(&new);
-            let saved = found.save(&mut tx, new, (actor, "CERT_TEMPLATE_UPLOADED"), notice);
+            tx.audit(actor, "CERT_TEMPLATE_UPLOADED", Entity::Report, id.0);
+            let saved = found.save(&mut tx, new, notice);
             if attempts.commit(tx).await? {
                 return Ok(saved);
             }

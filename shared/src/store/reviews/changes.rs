@@ -1,7 +1,7 @@
 //! Change requests, listed like proposals, and their effect on the event.
 
 use crate::{
-    Error, Result,
+    Result,
     domain::{
         RequestId, UserId,
         account::Account,
@@ -11,7 +11,7 @@ use crate::{
         job::{Job, News},
         notice::Notice,
         proposal::{Attachment, Decision},
-        review::{Department, ReviewStatus, Stage, Verdict},
+        review::{Department, ReviewStatus, Reviewer, Stage, Verdict},
     },
     store::{
         Bounded, LIST_LIMIT, Provisional, Store, Stored, Tx,
@@ -47,13 +47,17 @@ impl Record for ChangeRequest {
     }
 }
 
+/// A request that has been checked against its event.
+pub struct NewRequest {
+    pub ask: Ask,
+    /// What of it differs from the event.
+    pub changes: Changes,
+    pub files: Provisional<Attachment>,
+}
+
 impl Store {
-    pub async fn request_change(
-        &self,
-        event: &Event,
-        (ask, changes): (Ask, Changes),
-        files: Provisional<Attachment>,
-    ) -> Result<ChangeRequest> {
+    pub async fn submit_change(&self, event: &Event, request: NewRequest) -> Result<ChangeRequest> {
+        let NewRequest { ask, changes, files } = request;
         let mut tx = self.tx();
         let request = ChangeRequest {
             id: self.next_id(Counter::Request).await?,
@@ -76,12 +80,7 @@ impl Store {
         let mut attempts = self.attempts();
         loop {
             let request = self.stored_request(id).await?;
-            if request.organizer.id != organizer.id {
-                return Err(Error::forbidden("NOT_OWNER", "You are not authorized to withdraw this request"));
-            }
-            if !request.status.is_pending() {
-                return Err(Error::rule("ALREADY_DECIDED", "Only a pending request can be withdrawn."));
-            }
+            request.check_withdrawable_by(organizer)?;
             let mut tx = self.tx();
             tx.remove(&request);
             tx.delete_files(request.attachments.iter().map(|file| file.path.clone()));
@@ -93,32 +92,27 @@ impl Store {
     }
 
     /// Gives the request's new status.
-    pub async fn decide_change(
+    pub async fn review_change(
         &self,
         id: RequestId,
-        (admin, department): (&Account, Department),
-        actor: &Actor,
-        (verdict, notify): (&Verdict, Notify),
+        reviewer: &Reviewer<'_>,
+        verdict: &Verdict,
+        notify: Notify,
     ) -> Result<ReviewStatus> {
-        let (decision_id, stage) = (self.next_id(Counter::Decision).await?, department.stage());
+        let (decision_id, stage) = (self.next_id(Counter::Decision).await?, reviewer.department.stage());
         let mut attempts = self.attempts();
         loop {
             let old = self.stored_request(id).await?;
             let mut tx = self.tx();
-            let new = old.decided(verdict, Decision::new(decision_id, admin, department, verdict, tx.now))?;
+            let new = old.decided(verdict, Decision::new(decision_id, reviewer, verdict, tx.now))?;
             let (applied, mut frees_waitlist) = (new.status == ReviewStatus::Approved, false);
             if applied {
                 frees_waitlist = self.apply_change(&mut tx, &new, notify).await?;
             } else {
                 tx.enqueue(Job::Notify(Notice::change_decided(&new, &self.event(new.event).await?, stage)));
             }
-            let action = match new.status {
-                ReviewStatus::Approved => "EVENT_UPDATE_APPROVED".to_owned(),
-                ReviewStatus::Rejected => format!("EVENT_UPDATE_REJECTED_{stage}"),
-                _ => format!("EVENT_UPDATE_APPROVED_{stage}"),
-            };
             tx.replace(&old, &new);
-            tx.audit(actor, action, Entity::Event, new.event.0);
+            tx.audit(&reviewer.actor, new.action(stage), Entity::Event, new.event.0);
             if attempts.commit(tx).await? {
                 if frees_waitlist {
                     self.promote_without_waiting_for_the_worker(new.event).await;

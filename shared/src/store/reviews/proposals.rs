@@ -1,16 +1,16 @@
 //! Proposals, listed under their organizer and under the department whose turn it is.
 
 use crate::{
-    Error, Result,
+    Result,
     domain::{
         ProposalId, UserId,
         account::Account,
-        audit::{Actor, Entity},
+        audit::Entity,
         event::{Event, Plan},
         job::Job,
         notice::Notice,
         proposal::{Attachment, Decision, Proposal},
-        review::{Department, ReviewStatus, Verdict},
+        review::{Department, ReviewStatus, Reviewer, Verdict},
     },
     store::{
         Bounded, LIST_LIMIT, Provisional, Store, Stored,
@@ -42,6 +42,14 @@ impl Record for Proposal {
     }
 }
 
+/// A rejected proposal as it is sent again.
+pub struct Revision {
+    pub plan: Plan,
+    /// The paths of the earlier attachments that stay. The others are deleted.
+    pub kept: Vec<String>,
+    pub files: Provisional<Attachment>,
+}
+
 impl Store {
     pub async fn propose(&self, organizer: &Account, plan: Plan, files: Provisional<Attachment>) -> Result<Proposal> {
         let mut tx = self.tx();
@@ -67,18 +75,12 @@ impl Store {
 
     async fn resubmittable(&self, id: ProposalId, organizer: &Account) -> Result<Stored<Proposal>> {
         let proposal = self.get::<Proposal>(proposal_key(id)).await?;
-        let proposal = proposal.ok_or_else(|| Error::not_found("PROPOSAL_NOT_FOUND", "Proposal not found"))?;
+        let proposal = proposal.ok_or_else(Proposal::not_found_to_resubmit)?;
         proposal.check_resubmittable_by(organizer).map(|()| proposal)
     }
 
-    /// Of the earlier attachments, those whose paths are in `kept` stay, and the others are deleted.
-    pub async fn resubmit(
-        &self,
-        id: ProposalId,
-        organizer: &Account,
-        (plan, kept): (Plan, &[String]),
-        files: Provisional<Attachment>,
-    ) -> Result<Proposal> {
+    pub async fn resubmit_proposal(&self, id: ProposalId, organizer: &Account, revision: Revision) -> Result<Proposal> {
+        let Revision { plan, kept, files } = revision;
         let mut attempts = self.attempts();
         loop {
             let old = self.resubmittable(id, organizer).await?;
@@ -103,31 +105,20 @@ impl Store {
     }
 
     /// The final approval and its event are one transaction, so of many simultaneous approvals one makes an event.
-    pub async fn decide_proposal(
-        &self,
-        id: ProposalId,
-        (admin, department): (&Account, Department),
-        actor: &Actor,
-        verdict: &Verdict,
-    ) -> Result<()> {
+    pub async fn review_proposal(&self, id: ProposalId, reviewer: &Reviewer<'_>, verdict: &Verdict) -> Result<()> {
         let decision_id = self.next_id(Counter::Decision).await?;
         let mut attempts = self.attempts();
         loop {
             let old = self.get::<Proposal>(proposal_key(id)).await?.ok_or_else(|| Proposal::not_found(id))?;
             let mut tx = self.tx();
-            let mut new = old.decided(verdict, Decision::new(decision_id, admin, department, verdict, tx.now))?;
-            let action = match new.status {
-                ReviewStatus::Approved => {
-                    let id = *new.event.insert(self.next_id(Counter::Event).await?);
-                    let event = Event::new(id, new.organizer.clone(), new.plan.clone(), tx.now);
-                    self.save_event(&mut tx, None, &event)?;
-                    "PROPOSAL_APPROVED_FINAL".to_owned()
-                }
-                ReviewStatus::Rejected => format!("PROPOSAL_REJECTED_{}", department.stage()),
-                _ => format!("PROPOSAL_APPROVED_{}", department.stage()),
-            };
+            let mut new = old.decided(verdict, Decision::new(decision_id, reviewer, verdict, tx.now))?;
+            if new.status == ReviewStatus::Approved {
+                let id = *new.event.insert(self.next_id(Counter::Event).await?);
+                let event = Event::new(id, new.organizer.clone(), new.plan.clone(), tx.now);
+                self.save_event(&mut tx, None, &event)?;
+            }
             tx.replace(&old, &new);
-            tx.audit(actor, action, Entity::Proposal, id.0);
+            tx.audit(&reviewer.actor, new.action(reviewer.department.stage()), Entity::Proposal, id.0);
             tx.enqueue(Job::Notify(Notice::proposal_decided(&new)));
             if attempts.commit(tx).await? {
                 return Ok(());

@@ -13,7 +13,7 @@ use futures::try_join;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Result,
+    Result,
     domain::{
         EventId, RegistrationId, UserId,
         account::{Account, Contact},
@@ -92,7 +92,7 @@ impl Store {
     pub async fn sign_up(&self, event: EventId, student: &Account) -> Result<()> {
         match self.take_seat(event, student).await? {
             SignUp::Seated => Ok(()),
-            SignUp::Full(_) => Err(Error::rule("EVENT_FULL", "This event has reached full capacity.")),
+            SignUp::Full(_) => Err(seats::full()),
         }
     }
 
@@ -107,8 +107,7 @@ impl Store {
                 return Ok(SignUp::Seated);
             }
             if bookings.clash_with(&seating.event, &tx).is_some() {
-                let message = "Schedule conflict: You have another event registered during this time slot.";
-                return Err(Error::rule("SCHEDULE_CONFLICT", message));
+                return Err(seats::schedule_conflict());
             }
             match seating.block_with_room() {
                 Some(block) if !block.queueing => {
@@ -135,9 +134,7 @@ impl Store {
         let mut attempts = self.attempts();
         loop {
             let registration = self.find_registration(id).await?.ok_or_else(|| Registration::not_found(id))?;
-            if registration.student.id != student.id {
-                return Err(Error::rule("NOT_OWNER", "Unauthorized to cancel this registration."));
-            }
+            registration.check_held_by(student)?;
             let event = registration.event;
             let (seating, agenda) =
                 try_join!(self.seating_to_write(event), self.get::<Agenda>(agenda_key(student.id)))?;
