@@ -185,7 +185,7 @@ Resources:
         - Statement:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Refresh: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/refresh}}
@@ -487,7 +487,7 @@ Resources:
         - Statement:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
-              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
             - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/exports/*", Action: [s3:GetObject, s3:PutObject]}
       Events:

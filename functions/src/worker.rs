@@ -49,7 +49,7 @@ pub async fn drain(app: &App) -> Result<usize> {
             taken += usize::from(outcome?);
         }
     }
-    Ok(taken)
+    app.store().upkeep().await.map(|()| taken)
 }
 
 /// `false` if another worker has the job.

@@ -71,3 +71,21 @@ async fn the_log_sorts_by_any_key_in_either_direction() {
     }
     first.get(LOGS).query("sortBy", "mood").await.expect_mention(400, "sortBy");
 }
+
+#[tokio::test]
+async fn simultaneous_changes_collide_on_nothing_and_are_logged_with_ids_that_have_no_gaps() {
+    let app = TestApp::new().await;
+    let (admin, students) = (app.super_admin().await, app.students(60).await);
+    app.proxy().inject(ems_tests::Faults::conflicts());
+    let meter = app.proxy().meter();
+    let edits = students.iter().map(|student| student.patch("/api/auth/me").json(json!({ "major": "Law" })));
+    assert_eq!(ems_tests::count(&ems_tests::at_once(edits).await, 200), 60);
+    assert_eq!(meter.stop().iter().filter(|call| call.status != Some(200)).count(), 0);
+
+    app.proxy().inject(ems_tests::Faults::all());
+    let read = || admin.get("/api/admin/activity/logs?size=100&direction=asc").into_future();
+    let (log, same_log, _) = tokio::join!(read(), read(), app.run_worker());
+    assert_eq!(log.column("logID"), Vec::from_iter(1..=60));
+    assert_eq!(log.data(), same_log.data());
+    assert_eq!(std::collections::BTreeSet::from_iter(log.column("userID").iter().map(|id| id.as_u64())).len(), 60);
+}

@@ -14,7 +14,7 @@ use ems_shared::{
         seats::Seating,
     },
     http::{Reply, fit},
-    store::{Bounded, LIST_LIMIT, Window},
+    store::{Bounded, LIST_LIMIT},
 };
 use futures::{future::try_join_all, try_join};
 use jiff::civil::Date;
@@ -27,7 +27,7 @@ use crate::views::{EventView, ProposalView, WallTime};
 const MAX_CAMPUS_EVENTS: usize = 200;
 /// An answer holds at most this many long lists.
 const LISTS: usize = 3;
-const RECENT_ACTIVITY: Window = Window { offset: 0, size: 20 };
+const RECENT_ACTIVITY: usize = 20;
 
 #[derive(Default, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -236,8 +236,7 @@ impl<'a> Dashboard<'a> {
             // The client has no screen at `/events/{id}` or `/proposals/{id}`.
             navigation_url: "/dashboard",
         };
-        let (store, length) = (self.app.store(), self.app.store().audit_length().await?);
-        Ok(store.audit_newest_first(length, RECENT_ACTIVITY).await?.into_iter().map(activity).collect())
+        Ok(self.app.store().recent_audit(RECENT_ACTIVITY).await?.into_iter().map(activity).collect())
     }
 }
 

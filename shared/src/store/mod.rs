@@ -14,6 +14,7 @@ mod reports;
 mod reviews;
 mod seats;
 mod table;
+mod upkeep;
 
 use std::time::Duration;
 

@@ -6,7 +6,7 @@ use aws_sdk_dynamodb::types::ReturnValue;
 use tokio::sync::Mutex;
 
 use super::{
-    record::{FORMAT, Key, number, read_number},
+    record::{FIRST_FORMAT, Key, number, read_number},
     retry::send,
 };
 use crate::{Error, Result, store::Store};
@@ -24,7 +24,7 @@ impl Store {
             .table_name(&self.table)
             .set_key(Some(counter.into_item()))
             .update_expression("SET fmt = :fmt ADD drawn :count")
-            .expression_attribute_values(":fmt", number(FORMAT))
+            .expression_attribute_values(":fmt", number(FIRST_FORMAT))
             .expression_attribute_values(":count", number(count))
             .return_values(ReturnValue::AllNew);
         let counted = send(|| request.clone().send()).await?;

@@ -9,6 +9,6 @@ mod write;
 pub(super) use counter::Lease;
 pub(super) use read::{Range, in_parallel, values};
 pub(crate) use record::Stored;
-pub(super) use record::{Item, Key, Record, number, padded, read_number, string};
+pub(super) use record::{Item, Key, Record, fresh_key, number, padded, read_number, string};
 pub(crate) use write::Tx;
 pub(super) use write::{Expression, STRIDE};

@@ -206,6 +206,11 @@ impl Store {
         Ok(found)
     }
 
+    /// The first `limit` records of a range, with their versions.
+    pub(crate) async fn first_stored<T: DeserializeOwned>(&self, range: Range, limit: usize) -> Result<Vec<Stored<T>>> {
+        self.cursor(range).take(limit).await?.into_iter().map(record::decode).collect()
+    }
+
     pub(crate) async fn every<T: DeserializeOwned>(&self, range: Range) -> Result<Vec<T>> {
         self.first(range, usize::MAX).await
     }

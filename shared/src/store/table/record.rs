@@ -8,8 +8,10 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{Error, Result};
 
-/// Written on every item as `fmt`. A release that changes a stored shape raises it and keeps reading the old one.
-pub(crate) const FORMAT: u64 = 1;
+/// The newest format that this release reads. Each item says as `fmt` which format its shape first appeared in.
+pub(crate) const NEWEST_FORMAT: u64 = 2;
+/// Shapes that have not changed are still written as this, so that an earlier release reads them during a deploy.
+pub(crate) const FIRST_FORMAT: u64 = 1;
 
 pub(crate) type Item = HashMap<String, AttributeValue>;
 
@@ -44,6 +46,11 @@ pub(crate) fn padded(number: impl Display) -> String {
     format!("{number:016}")
 }
 
+/// A sort key that starts with the real time, so that keys made one after another sort in that order.
+pub(crate) fn fresh_key() -> String {
+    format!("{:016x}{:08x}", Timestamp::now().as_nanosecond(), fastrand::u32(..))
+}
+
 pub(crate) fn string(value: impl Display) -> AttributeValue {
     AttributeValue::S(value.to_string())
 }
@@ -63,6 +70,10 @@ pub(crate) trait Record: Serialize + DeserializeOwned {
     /// why, unlike a secondary index, they never lag.
     fn copies(&self) -> Vec<Key> {
         Vec::new()
+    }
+
+    fn format(&self) -> u64 {
+        FIRST_FORMAT
     }
 
     fn expires_at(&self) -> Option<Timestamp> {
@@ -85,17 +96,19 @@ impl<T> Deref for Stored<T> {
     }
 }
 
-pub(crate) fn encode(key: Key, value: &impl Serialize) -> Result<Item> {
+pub(crate) fn encode(key: Key, value: &impl Serialize, format: u64) -> Result<Item> {
     let mut item: Item = serde_dynamo::to_item(value).map_err(Error::internal)?;
     item.extend(key.into_item());
-    item.insert("fmt".into(), number(FORMAT));
+    item.insert("fmt".into(), number(format));
     Ok(item)
 }
 
 pub(crate) fn check_format(item: &Item) -> Result<()> {
     match read_number(item.get("fmt")) {
-        Some(FORMAT) => Ok(()),
-        other => Err(Error::Internal(format!("an item has format {other:?}, and this release reads {FORMAT}"))),
+        Some(FIRST_FORMAT..=NEWEST_FORMAT) => Ok(()),
+        other => {
+            Err(Error::Internal(format!("an item has format {other:?}, and this release reads up to {NEWEST_FORMAT}")))
+        }
     }
 }
 

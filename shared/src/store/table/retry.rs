@@ -110,20 +110,10 @@ pub(crate) struct Attempts<'a> {
 impl Attempts<'_> {
     /// `false` means that another request got there first and nothing was written: read again, and try again.
     pub async fn commit(&mut self, tx: Tx) -> Result<bool> {
-        let writes = self.store.seal(tx).await?;
-        // Every resend carries the same token, so a write whose reply was lost is acknowledged, not repeated.
-        let request = self.store.client.transact_write_items().client_request_token(random_token());
-        let request = request.set_transact_items(Some(writes));
-        let Err(error) = persist(|| request.clone().send()).await else { return Ok(true) };
-        match error.as_service_error() {
-            Some(TransactWriteItemsError::TransactionCanceledException(cancelled)) => {
-                if !cancelled.cancellation_reasons().iter().all(is_race) {
-                    return Err(Error::internal(cancelled));
-                }
-                self.lost().await.map(|()| false)
-            }
-            _ => Err(failure(error)),
+        if self.store.commit_once(tx).await? {
+            return Ok(true);
         }
+        self.lost().await.map(|()| false)
     }
 
     /// Gives way to whoever is changing what was just read.
@@ -135,6 +125,24 @@ impl Attempts<'_> {
 impl Store {
     pub(crate) fn attempts(&self) -> Attempts<'_> {
         Attempts { store: self, backoff: Backoff::for_races() }
+    }
+
+    /// One try, for a caller who has no need to win. `false` means that nothing was written.
+    pub(crate) async fn commit_once(&self, tx: Tx) -> Result<bool> {
+        let writes = self.seal(tx)?;
+        // Every resend carries the same token, so a write whose reply was lost is acknowledged, not repeated.
+        let request = self.client.transact_write_items().client_request_token(random_token());
+        let request = request.set_transact_items(Some(writes));
+        let Err(error) = persist(|| request.clone().send()).await else { return Ok(true) };
+        match error.as_service_error() {
+            Some(TransactWriteItemsError::TransactionCanceledException(cancelled)) => {
+                if !cancelled.cancellation_reasons().iter().all(is_race) {
+                    return Err(Error::internal(cancelled));
+                }
+                Ok(false)
+            }
+            _ => Err(failure(error)),
+        }
     }
 
     /// For a transaction that depends on no read, and so can simply be sent again.

@@ -6,8 +6,8 @@ use aws_sdk_dynamodb::types::{AttributeValue, ConditionCheck, Delete, Put, Trans
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::record::{self, FORMAT, Item, Key, Record, Stored, number};
-use crate::{Error, Result, domain::audit::AuditEntry, store::Store};
+use super::record::{self, FIRST_FORMAT, Item, Key, Record, Stored, number};
+use crate::{Error, Result, store::Store};
 
 /// A transaction holds 100 items, and up to ten go to what causes the work and what continues it.
 pub(crate) const STRIDE: usize = 90;
@@ -50,8 +50,6 @@ enum Action {
 #[derive(Clone)]
 pub(crate) struct Tx {
     pub(crate) now: Timestamp,
-    /// Gets its id when the transaction is sealed.
-    pub(crate) audit: Option<AuditEntry>,
     writes: Vec<(Action, Option<Expression>)>,
 }
 
@@ -92,7 +90,15 @@ impl Tx {
     }
 
     pub(crate) fn write(&mut self, key: Key, value: &impl Serialize, condition: Option<Expression>) {
-        self.writes.push((Action::Put(record::encode(key, value).map_err(|error| error.to_string())), condition));
+        self.writes.push((
+            Action::Put(record::encode(key, value, FIRST_FORMAT).map_err(|error| error.to_string())),
+            condition,
+        ));
+    }
+
+    /// Writes an item as it is, for one that could not be decoded.
+    pub(crate) fn write_raw(&mut self, item: Item) {
+        self.writes.push((Action::Put(Ok(item)), None));
     }
 
     /// Creates the item if need be.
@@ -101,7 +107,7 @@ impl Tx {
             Some((before, after)) => format!("{before}SET fmt = :fmt, {after}"),
             None => format!("SET fmt = :fmt {}", change.text),
         };
-        change.values.insert(":fmt".into(), number(FORMAT));
+        change.values.insert(":fmt".into(), number(FIRST_FORMAT));
         self.writes.push((Action::Update(key, change), condition));
     }
 
@@ -118,7 +124,7 @@ impl Tx {
         let version = fastrand::u32(1..);
         let keys = std::iter::once((value.key(), condition)).chain(value.copies().into_iter().map(|key| (key, None)));
         for (key, condition) in keys {
-            let item = record::encode(key, value).map_err(|error| error.to_string()).map(|mut item| {
+            let item = record::encode(key, value, value.format()).map_err(|error| error.to_string()).map(|mut item| {
                 item.insert("ver".into(), number(version));
                 item.extend(value.expires_at().map(|expiry| ("ttl".into(), number(expiry.as_second()))));
                 item
@@ -135,13 +141,10 @@ fn unchanged<T>(read: &Stored<T>) -> Expression {
 
 impl Store {
     pub(crate) fn tx(&self) -> Tx {
-        Tx { now: self.clock.now(), audit: None, writes: Vec::new() }
+        Tx { now: self.clock.now(), writes: Vec::new() }
     }
 
-    pub(crate) async fn seal(&self, mut tx: Tx) -> Result<Vec<TransactWriteItem>> {
-        if let Some(entry) = tx.audit.take() {
-            tx.insert(&AuditEntry { id: self.audit_length().await? + 1, ..entry });
-        }
+    pub(super) fn seal(&self, tx: Tx) -> Result<Vec<TransactWriteItem>> {
         tx.writes.into_iter().map(|(action, condition)| self.to_sdk(action, condition)).collect()
     }
 

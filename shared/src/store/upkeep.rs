@@ -1,0 +1,10 @@
+//! Work that no request waits for and no job stands for. The worker does it on each run.
+
+use super::Store;
+use crate::Result;
+
+impl Store {
+    pub async fn upkeep(&self) -> Result<()> {
+        self.number_audit_entries().await
+    }
+}
