@@ -8,6 +8,7 @@ use axum::{
 };
 use base64::{Engine, engine::general_purpose::STANDARD};
 use ems_shared::{http::Gateway, mail::Mailer};
+use futures::future::{FutureExt, OptionFuture, join};
 use lambda_http::{
     Adapter, Body, IntoResponse, LambdaEvent, Request, RequestExt, Response,
     request::{LambdaRequest, RequestContext},
@@ -27,11 +28,17 @@ pub fn run(function: Function) -> ExitCode {
     startup::start(
         |_| Mailer::Off,
         async |app| {
-            app.load_keys().await?;
-            let router = function.router(&app);
+            // A secret in the environment is checked now. One in Secrets Manager waits for a request that needs it.
+            if app.settings().jwt_secret_arn.is_none() {
+                app.load_keys().await?;
+            }
+            let (router, signs_tokens) = (function.router(&app), function.name == "login");
             lambda_runtime::run(service_fn(|mut event: LambdaEvent<LambdaRequest>| {
                 let (router, body_error) = (router.clone(), make_convertible(&mut event.payload));
-                Adapter::from(service_fn(move |request| answer(router.clone(), request, body_error))).oneshot(event)
+                let adapter = Adapter::from(service_fn(move |request| answer(router.clone(), request, body_error)));
+                // A login fetches the secret while it checks the password. If that fails, so does its signing.
+                let secret = OptionFuture::from(signs_tokens.then(|| app.load_keys()));
+                join(adapter.oneshot(event), secret).map(|(answer, _)| answer)
             }))
             .await
         },

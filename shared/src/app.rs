@@ -40,7 +40,7 @@ impl App {
         }))
     }
 
-    /// Fetches the token secrets now, so that a missing or short one stops start-up instead of failing a request.
+    /// Fetches the secret that signs tokens, unless it is in hand. It fails if the secret is missing or short.
     pub async fn load_keys(&self) -> Result<()> {
         self.0.keyring.keys().await.map(drop)
     }

@@ -36,7 +36,7 @@
 //! | look behind the API | [`TestApp::mails`], `logs`, `items`, `files`, `dynamodb`, `s3`, `direct` |
 //! | make DynamoDB misbehave | [`Proxy::inject`], [`Faults`], [`Proxy::fail_after_writes`], [`Proxy::injected`] |
 //! | count calls and bytes | [`Proxy::meter`], [`Calls`] |
-//! | run a real binary | [`TestApp::lambda`], [`LambdaProcess`], [`GatewayEvent`], [`binary`], [`shell`] |
+//! | run a real binary | [`TestApp::lambda`], [`LambdaProcess`], [`GatewayEvent`], [`binary`], [`shell`], [`SecretsManager`] |
 //!
 //! Each function gets only the variables that `template.yaml` declares for it, and every call that it makes is held
 //! against its policy there. A call that IAM would deny fails the test when its [`TestApp`] is dropped.
@@ -53,6 +53,7 @@ mod logs;
 mod loopback;
 mod mailbox;
 mod proxy;
+mod secrets_manager;
 pub mod shell;
 pub mod template;
 
@@ -66,6 +67,7 @@ pub use crate::form::Form;
 pub use crate::lambda::{GatewayEvent, LambdaProcess, gateway_answer};
 pub use crate::mailbox::{Attachment, Mail};
 pub use crate::proxy::{Access, Call, Calls, Faults, Injected, Meter, Proxy};
+pub use crate::secrets_manager::{SECRET_ARN, Secret, SecretsManager};
 
 pub const fn seconds(count: i64) -> SignedDuration {
     SignedDuration::from_secs(count)

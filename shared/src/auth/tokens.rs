@@ -39,6 +39,8 @@ pub(super) fn issue(keys: &Keys, email: &Email, login: &str, now: Timestamp, lif
 
 /// Checks the signature. Whether the token has expired is for the caller to ask of its own clock.
 pub(super) async fn read(keyring: &Keyring, token: &str, now: Timestamp) -> Result<Bearer> {
+    // No secret could verify the likes of `Bearer null`, so that guest does not wait for one.
+    jsonwebtoken::decode_header(token).map_err(|_| Error::unauthenticated("TOKEN_INVALID"))?;
     let claims = match decode(&*keyring.keys().await?, token) {
         Err(ErrorKind::InvalidSignature) => decode(&*keyring.latest_keys().await?, token),
         decoded => decoded,

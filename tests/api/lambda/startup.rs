@@ -1,6 +1,9 @@
 //! What a function makes of its environment, and the table that it finds.
 
-use ems_tests::{GatewayEvent, LambdaProcess, TABLE, TestApp, binary, template};
+use ems_tests::{
+    GatewayEvent, JWT_SECRET, LambdaProcess, PASSWORD, SECRET_ARN, Secret, SecretsManager, TABLE, TestApp, User,
+    binary, template,
+};
 use serde_json::{Value, json};
 
 use super::app_in_real_time;
@@ -55,6 +58,86 @@ async fn a_missing_secret_or_a_bad_setting_stops_start_up_and_is_named() {
         let output = failure(start(&app, "list-events", &[(name, value)])).await;
         assert!(output.contains("exit status: 1") && output.contains(name), "{output}");
     }
+}
+
+/// As the template runs it, with its secret in Secrets Manager.
+fn start_with(secrets: &SecretsManager, app: &TestApp, function: &str) -> LambdaProcess {
+    start(app, function, &[("JWT_SECRET", ""), ("JWT_SECRET_ARN", SECRET_ARN), ("AWS_ENDPOINT_URL", &secrets.url())])
+}
+
+fn events_for(user: &User) -> GatewayEvent {
+    GatewayEvent::get("/api/events").token(&user.token)
+}
+
+fn login_of(user: &User) -> GatewayEvent {
+    GatewayEvent::post("/api/auth/login").json(&json!({ "email": user.email, "password": PASSWORD }))
+}
+
+#[tokio::test]
+async fn a_guest_causes_no_read_of_the_secret_and_tokens_cause_one() {
+    let (app, secrets) = (app_in_real_time().await, SecretsManager::start(Secret::of(JWT_SECRET)));
+    let (student, mut function) = (app.student().await, start_with(&secrets, &app, "list-events"));
+    for guest in [GatewayEvent::get("/api/events"), GatewayEvent::get("/api/events").token("null")] {
+        function.call(guest).await.expect(200);
+    }
+    assert_eq!(secrets.reads(), [""; 0]);
+
+    for _ in 0..3 {
+        function.call(events_for(&student)).await.expect(200);
+    }
+    assert_eq!(secrets.reads(), ["AWSCURRENT"]);
+}
+
+#[tokio::test]
+async fn a_login_reads_the_secret_once_and_signs_with_it() {
+    let (app, secrets) = (app_in_real_time().await, SecretsManager::start(Secret::of(JWT_SECRET)));
+    let (student, mut function) = (app.student().await, start_with(&secrets, &app, "login"));
+    for _ in 0..2 {
+        let token = function.call(login_of(&student)).await.expect(200).string("token");
+        app.guest().with_token(token).get("/api/auth/me").await.expect(200);
+    }
+    assert_eq!(secrets.reads(), ["AWSCURRENT"]);
+}
+
+#[tokio::test]
+async fn a_bad_secret_fails_each_request_that_needs_it_and_is_logged_until_it_is_mended() {
+    let app = app_in_real_time().await;
+    let (student, short) = (app.student().await, "s".repeat(31));
+    for (secret, status) in [(Secret::Missing, 500), (Secret::of(&short), 500), (Secret::Denied, 503)] {
+        for (name, request) in [("list-events", events_for(&student)), ("login", login_of(&student))] {
+            let secrets = SecretsManager::start(secret.clone());
+            let mut function = start_with(&secrets, &app, name);
+            function.call(request.clone()).await.expect(status);
+            let line = function.logged(r#""level":"ERROR""#).await;
+            assert!(line.contains("JWT_SECRET_ARN") && !line.contains(&short), "{line}");
+
+            secrets.set(Secret::of(JWT_SECRET));
+            function.call(request).await.expect(200);
+        }
+    }
+}
+
+#[tokio::test]
+async fn the_previous_secret_is_read_only_for_a_token_that_needs_it_and_a_failure_to_is_not_a_guest() {
+    let app = app_in_real_time().await;
+    let (earlier, current) = (app.student().await, "c".repeat(32));
+    app.restart(&[("JWT_SECRET", &current)]);
+    let later = app.student().await;
+    let rotated = Secret::Stored { current, previous: Some(JWT_SECRET.to_owned()) };
+    let secrets = SecretsManager::start(rotated.clone());
+    let mut function = start_with(&secrets, &app, "account");
+    let profile = |user: &User| GatewayEvent::get("/api/auth/me").token(&user.token);
+    function.call(profile(&later)).await.expect(200);
+    assert_eq!(secrets.reads(), ["AWSCURRENT"]);
+
+    secrets.set(Secret::Denied);
+    function.call(profile(&earlier)).await.expect(503);
+    function.call(profile(&later)).await.expect(200);
+
+    secrets.set(rotated);
+    function.call(profile(&earlier)).await.expect(200);
+    secrets.set(Secret::Denied);
+    function.call(profile(&earlier)).await.expect(200);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! One running copy of a function.
 
 use std::ffi::OsStr;
+use std::ops::Range;
 use std::path::Path;
 use std::process::Stdio;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use serde_json::Value;
@@ -81,6 +83,24 @@ impl LambdaProcess {
     /// What the process has written to stdout and stderr so far.
     pub fn output(&self) -> String {
         self.output.text()
+    }
+
+    /// The first line of output with these words. It waits, because a response can overtake the line about it.
+    pub async fn logged(&self, words: &str) -> String {
+        let deadline = Instant::now() + TIMEOUT;
+        loop {
+            let output = self.output();
+            if let Some(line) = output.split_inclusive('\n').find(|line| line.contains(words) && line.ends_with('\n')) {
+                return line.to_owned();
+            }
+            assert!(Instant::now() < deadline, "{words} is not in {output}");
+            tokio::time::sleep(Duration::from_millis(5)).await;
+        }
+    }
+
+    /// From when the process was handed its latest event to when it responded.
+    pub fn last_invocation(&self) -> Range<Instant> {
+        self.api.invocation.borrow().clone()
     }
 
     /// Sends an API Gateway event, and reads the response as the gateway would.
