@@ -1,12 +1,13 @@
 //! The worker: it does the jobs in the outbox that are due.
 
 use std::{
+    panic::AssertUnwindSafe,
     process::ExitCode,
     time::{Duration, Instant},
 };
 
 use ems_shared::{
-    App, Result, auth,
+    App, Error, Result, auth,
     domain::{
         account::Email,
         job::Job,
@@ -15,7 +16,7 @@ use ems_shared::{
     mail::{Mail, Mailer},
     store::{Claim, Due},
 };
-use futures::{StreamExt, stream};
+use futures::{FutureExt, StreamExt, stream};
 use lambda_runtime::{LambdaEvent, service_fn};
 use serde::de::IgnoredAny;
 
@@ -40,13 +41,17 @@ pub fn run() -> ExitCode {
 pub async fn drain(app: &App) -> Result<usize> {
     let (started, mut taken) = (Instant::now(), 0);
     while started.elapsed() < RUN_TIME {
-        let jobs: Vec<_> = app.store().due_jobs().await?.into_iter().map(|due| attempt(app, due)).collect();
+        let jobs = app.store().due_jobs().await?;
         if jobs.is_empty() {
             break;
         }
-        // Collected before any error is raised, so that no job is dropped between its mail and its removal.
-        for outcome in stream::iter(jobs).buffer_unordered(JOBS_AT_ONCE).collect::<Vec<_>>().await {
-            taken += usize::from(outcome?);
+        let (suspects, others): (Vec<_>, Vec<_>) = jobs.into_iter().partition(Due::is_suspect);
+        for (jobs, at_once) in [(others, JOBS_AT_ONCE), (suspects, 1)] {
+            let attempts: Vec<_> = jobs.into_iter().map(|due| attempt(app, due)).collect();
+            // Collected before any error is raised, so that no job is dropped between its mail and its removal.
+            for outcome in stream::iter(attempts).buffer_unordered(at_once).collect::<Vec<_>>().await {
+                taken += usize::from(outcome?);
+            }
         }
     }
     app.store().upkeep().await.map(|()| taken)
@@ -55,7 +60,8 @@ pub async fn drain(app: &App) -> Result<usize> {
 /// `false` if another worker has the job.
 async fn attempt(app: &App, due: Due) -> Result<bool> {
     let Some(claim) = app.store().claim(due).await? else { return Ok(false) };
-    if let Err(error) = Box::pin(perform(app, &claim)).await {
+    let outcome = AssertUnwindSafe(Box::pin(perform(app, &claim))).catch_unwind().await;
+    if let Err(error) = outcome.unwrap_or_else(|_| Err(Error::internal("the job panicked"))) {
         let (id, job, attempts) = (&claim.id, claim.job.name(), claim.attempts);
         if app.store().fail(&claim, error.to_string()).await? {
             tracing::error!(id, job, attempts, %error, "outbox job abandoned");

@@ -63,8 +63,9 @@ impl Mailer {
         match (self, mail.from) {
             (Self::Off, _) | (Self::Ses(_), None) => Ok(()),
             (Self::Folder(folder), _) => {
-                // Renamed into place, so that a reader never sees half a mail.
-                let (draft, path) = (folder.join(format!(".{}", mail.id)), folder.join(format!("{}.eml", mail.id)));
+                // A file for each send, as an inbox has. It is renamed into place, so that nobody reads half a mail.
+                let name = format!("{}-{:08x}", mail.id, fastrand::u32(..));
+                let (draft, path) = (folder.join(format!(".{name}")), folder.join(format!("{name}.eml")));
                 tokio::fs::create_dir_all(folder).await.map_err(Error::unavailable)?;
                 tokio::fs::write(&draft, mail.to_mime()?).await.map_err(Error::unavailable)?;
                 tokio::fs::rename(draft, path).await.map_err(Error::unavailable)

@@ -19,6 +19,7 @@ mod http;
 mod lambda;
 mod lifecycle;
 mod notices;
+mod outbox;
 mod permissions;
 mod properties;
 mod proposals;

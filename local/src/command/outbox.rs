@@ -21,15 +21,15 @@ pub async fn run(command: Command) -> Result<()> {
 }
 
 async fn list(app: &App) -> Result<()> {
-    let dead = app.store().dead_jobs().await?;
+    let dead = app.store().jobs_set_aside().await?;
     if dead.items.is_empty() {
         println!("No job has been abandoned.");
         return Ok(());
     }
     println!("{:<19}  {:<19}  {:>8}  LAST ERROR", "CREATED", "JOB", "ATTEMPTS");
     for job in &dead.items {
-        let (created, error) = (app.clock().wall(job.created_at), job.last_error.as_deref().unwrap_or_default());
-        println!("{created}  {:<19}  {:>8}  {error}", job.job.name(), job.attempts);
+        let created = job.created_at.map(|at| app.clock().wall(at).to_string()).unwrap_or_default();
+        println!("{created:<19}  {:<19}  {:>8}  {}", job.name.unwrap_or("(unreadable)"), job.attempts, job.error);
     }
     if dead.truncated {
         println!("These are the first {}, and there are more.", dead.items.len());

@@ -52,7 +52,26 @@ pub enum News {
     },
 }
 
+/// Which jobs go first. Within one urgency, the oldest does.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Urgency {
+    /// Someone cannot go on until this mail arrives.
+    Awaited,
+    /// It concerns a seat that someone has been waiting for, or it leads to many other jobs.
+    Prompt,
+    #[default]
+    Bulk,
+}
+
 impl Job {
+    pub(crate) fn urgency(&self) -> Urgency {
+        match self {
+            Self::MailPasswordReset { .. } => Urgency::Awaited,
+            Self::Promote { .. } => Urgency::Prompt,
+            _ => Urgency::Bulk,
+        }
+    }
+
     /// Safe to log: it holds no address and no text that a user wrote.
     pub fn name(&self) -> &'static str {
         match self {

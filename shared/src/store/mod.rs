@@ -30,7 +30,7 @@ pub use self::{
         directory::{AccountFilter, AccountRow},
         links::LinkKind,
     },
-    outbox::{Claim, Due, PendingJob, Provisional},
+    outbox::{Claim, Due, PendingJob, Provisional, set_aside::SetAside},
     reports::ReportUpdate,
     reviews::{
         changes::{NewRequest, Notify},

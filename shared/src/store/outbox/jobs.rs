@@ -76,7 +76,9 @@ impl Store {
 
     pub async fn credit_attendance(&self, claim: &Claim, report: ReportId, from: usize) -> Result<()> {
         let mut tx = self.tx();
-        self.credit_rows(&mut tx, report, from).await?;
+        if let Some(from) = self.credit_rows(report, from).await? {
+            tx.enqueue(Job::CreditAttendance { report, from });
+        }
         self.finish_with(claim, tx).await
     }
 }

@@ -4,6 +4,7 @@
 
 pub(super) mod inbox;
 pub(super) mod jobs;
+pub(super) mod set_aside;
 
 use std::ops::Deref;
 
@@ -14,20 +15,21 @@ use crate::{
     Result,
     domain::{
         NotificationId,
-        job::{self, Job, MAX_ATTEMPTS},
+        job::{self, Job, MAX_ATTEMPTS, Urgency},
         notice::Notification,
     },
     store::{
-        Bounded, LIST_LIMIT, Store, Stored, Tx,
+        Store, Stored, Tx,
         ids::Counter,
-        table::{Key, Range, Record, in_parallel, padded, record},
+        table::{Item, Key, Range, Record, fresh_key, in_parallel, padded, record},
     },
 };
 
 /// Keys that rise with time land on one partition, so they are spread over several.
 const LANES: u32 = 4;
 const JOBS_PER_LANE: usize = 25;
-const DEAD: &str = "DEAD_JOBS";
+/// An earlier release reads only the bulk lanes, so these also keep from it the jobs that it could not decode.
+const URGENT_LANES: [(Urgency, &str); 2] = [(Urgency::Awaited, "OUTBOX#AWAITED"), (Urgency::Prompt, "OUTBOX#PROMPT")];
 /// Far longer than any request runs.
 const PROVISIONAL_LIFE: SignedDuration = SignedDuration::from_mins(15);
 
@@ -42,25 +44,34 @@ pub struct PendingJob {
     due: Option<Timestamp>,
     /// Whether the in-app copy exists, so that retrying the mail does not repeat it.
     posted: bool,
+    #[serde(default)]
+    urgency: Urgency,
 }
 
 impl PendingJob {
     fn new(id: String, job: Job, now: Timestamp, due: Timestamp) -> Self {
-        Self { id, job, attempts: 0, created_at: now, last_error: None, due: Some(due), posted: false }
+        let urgency = job.urgency();
+        Self { id, job, attempts: 0, created_at: now, last_error: None, due: Some(due), posted: false, urgency }
     }
 }
 
 impl Record for PendingJob {
     fn key(&self) -> Key {
-        let Some(due) = self.due else { return Key::new(DEAD, &self.id) };
-        let lane = self.id.bytes().map(u32::from).sum::<u32>() % LANES;
-        Key::new(format!("OUTBOX#{lane}"), format!("{}#{}", padded(due.as_millisecond()), self.id))
+        let Some(due) = self.due else { return Key::new(set_aside::PARTITION, &self.id) };
+        let lane = match URGENT_LANES.iter().find(|(urgency, _)| *urgency == self.urgency) {
+            Some((_, lane)) => (*lane).to_owned(),
+            None => bulk_lane(self.id.bytes().map(u32::from).sum::<u32>() % LANES),
+        };
+        Key::new(lane, format!("{}#{}", padded(due.as_millisecond()), self.id))
+    }
+
+    fn format(&self) -> u64 {
+        if self.urgency == Urgency::Bulk { 1 } else { 2 }
     }
 }
 
-/// Starts with the real time, so that jobs due in the same millisecond run in the order in which they were made.
-fn fresh_id() -> String {
-    format!("{:016x}{:08x}", Timestamp::now().as_nanosecond(), fastrand::u32(..))
+fn bulk_lane(number: u32) -> String {
+    format!("OUTBOX#{number}")
 }
 
 /// A job whose time has come.
@@ -68,6 +79,14 @@ pub struct Due {
     job: Stored<PendingJob>,
     /// Drawn before jobs run side by side, so that notifications are numbered in the order of their causes.
     notification: Option<NotificationId>,
+}
+
+impl Due {
+    /// Whether it has been tried twice and never finished. It may be what kills the worker, so it should run alone:
+    /// any job beside it would share its fate.
+    pub fn is_suspect(&self) -> bool {
+        self.job.attempts >= 2
+    }
 }
 
 /// A job that this worker has to itself for now.
@@ -92,8 +111,13 @@ impl Tx {
         self.enqueue_at(self.now, job);
     }
 
+    /// For a job that is more urgent than others of its kind.
+    pub(crate) fn enqueue_as(&mut self, urgency: Urgency, job: Job) {
+        self.put(&PendingJob { urgency, ..PendingJob::new(fresh_key(), job, self.now, self.now) });
+    }
+
     pub(crate) fn enqueue_at(&mut self, due: Timestamp, job: Job) {
-        self.schedule(fresh_id(), due, job);
+        self.schedule(fresh_key(), due, job);
     }
 
     /// Scheduling the same `name` for the same moment twice leaves one job.
@@ -128,27 +152,28 @@ impl Store {
         }
         let mut tx = self.tx();
         let cleanup =
-            tx.put_job(PendingJob::new(fresh_id(), Job::DeleteFiles { paths }, tx.now, tx.now + PROVISIONAL_LIFE));
+            tx.put_job(PendingJob::new(fresh_key(), Job::DeleteFiles { paths }, tx.now, tx.now + PROVISIONAL_LIFE));
         self.commit(tx).await?;
         Ok(Provisional { files, cleanup: Some(cleanup) })
     }
 
-    /// Some of the jobs that are due, oldest first.
+    /// Some of the jobs that are due, the most urgent first. Those that cannot be run are set aside on the way.
     pub async fn due_jobs(&self) -> Result<Vec<Due>> {
-        let next_millisecond = padded(self.clock.now().as_millisecond() + 1);
-        let lane = async |lane| {
-            let range = Range::all(format!("OUTBOX#{lane}")).with_sort_key("sk < :sk", &next_millisecond);
-            self.cursor(range).take(JOBS_PER_LANE).await
+        let jobs = loop {
+            let (items, mut jobs) = (self.due_items().await?, Vec::new());
+            let is_idle = items.is_empty();
+            for item in items {
+                match record::decode::<PendingJob>(item.clone()) {
+                    Ok(job) if job.attempts < MAX_ATTEMPTS => jobs.push(job),
+                    // Had its last attempt ended in an error, `fail` would have set it aside.
+                    Ok(_) => self.set_aside(item, "the worker died while it had this job").await?,
+                    Err(error) => self.set_aside(item, &error.to_string()).await?,
+                }
+            }
+            if is_idle || !jobs.is_empty() {
+                break jobs;
+            }
         };
-        let lanes = in_parallel((0..LANES).map(lane).collect()).await?;
-        // A full lane may hold more, so nothing later than its last job may run yet.
-        let horizon = lanes.iter().filter_map(|lane| Some(Key::of(lane.get(JOBS_PER_LANE - 1)?).sk)).min();
-        let mut items: Vec<_> = lanes.into_iter().flatten().map(|item| (Key::of(&item).sk, item)).collect();
-        items.retain(|(order, _)| horizon.as_ref().is_none_or(|horizon| order <= horizon));
-        items.sort_by(|(left, _), (right, _)| left.cmp(right));
-        let jobs =
-            items.into_iter().map(|(_, item)| record::decode(item)).collect::<Result<Vec<Stored<PendingJob>>>>()?;
-
         let needs_id = |job: &PendingJob| matches!(job.job, Job::Notify(_)) && !job.posted;
         let mut ids = match jobs.iter().filter(|job| needs_id(job)).count() {
             0 => 0..0,
@@ -161,6 +186,24 @@ impl Store {
         Ok(jobs.into_iter().map(due).collect())
     }
 
+    async fn due_items(&self) -> Result<Vec<Item>> {
+        let next_millisecond = padded(self.clock.now().as_millisecond() + 1);
+        let read = async |(urgency, lane): (Urgency, String)| {
+            let range = Range::all(lane).with_sort_key("sk < :sk", &next_millisecond);
+            let items = self.cursor(range).take(JOBS_PER_LANE).await?;
+            Ok(Vec::from_iter(items.into_iter().map(|item| ((urgency, Key::of(&item).sk), item))))
+        };
+        let urgent = URGENT_LANES.map(|(urgency, lane)| (urgency, lane.to_owned()));
+        let lanes = urgent.into_iter().chain((0..LANES).map(|number| (Urgency::Bulk, bulk_lane(number))));
+        let lanes = in_parallel(lanes.map(read).collect()).await?;
+        // A full lane may hold more, so nothing that comes after its last job may run yet.
+        let horizon = lanes.iter().filter_map(|lane| Some(lane.get(JOBS_PER_LANE - 1)?.0.clone())).min();
+        let mut items: Vec<_> = lanes.into_iter().flatten().collect();
+        items.retain(|(order, _)| horizon.as_ref().is_none_or(|horizon| order <= horizon));
+        items.sort_by(|(left, _), (right, _)| left.cmp(right));
+        Ok(items.into_iter().map(|(_, item)| item).collect())
+    }
+
     /// `None` if another worker was quicker. A notice's in-app copy is written here, so it never waits for mail.
     pub async fn claim(&self, due: Due) -> Result<Option<Claim>> {
         let mut tx = self.tx();
@@ -169,7 +212,10 @@ impl Store {
         }
         tx.remove(&due.job);
         let attempts = due.job.attempts + 1;
-        let leased = PendingJob { attempts, due: Some(tx.now + job::lease(attempts)), posted: true, ..due.job.value };
+        // Jobs that were scheduled under one name differ only in their time, which a claim replaces.
+        let id = if due.job.posted { due.job.id.clone() } else { fresh_key() };
+        let lease_end = Some(tx.now + job::lease(attempts));
+        let leased = PendingJob { id, attempts, due: lease_end, posted: true, ..due.job.value };
         let claim = Claim(tx.put_job(leased));
         Ok(self.attempts().commit(tx).await?.then_some(claim))
     }
@@ -195,23 +241,5 @@ impl Store {
         let mut tx = self.tx();
         tx.put(&PendingJob { due: None, last_error: Some(error), ..claim.0.value.clone() });
         self.finish_with(claim, tx).await.map(|()| true)
-    }
-
-    /// The jobs that were given up.
-    pub async fn dead_jobs(&self) -> Result<Bounded<PendingJob>> {
-        self.list(Range::all(DEAD), LIST_LIMIT).await
-    }
-
-    /// Queues every dead job afresh, and says how many there were.
-    pub async fn retry_dead_jobs(&self) -> Result<usize> {
-        let dead = self.cursor(Range::all(DEAD)).take(usize::MAX).await?;
-        let count = dead.len();
-        for item in dead {
-            let claim = Claim(record::decode(item)?);
-            let mut tx = self.tx();
-            tx.put(&PendingJob { attempts: 0, due: Some(tx.now), ..claim.0.value.clone() });
-            self.finish_with(&claim, tx).await?;
-        }
-        Ok(count)
     }
 }

@@ -1,6 +1,9 @@
 //! Check-ins, the rows of reports, and the transcripts that follow from both.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::{
+    collections::{BTreeSet, HashMap, HashSet},
+    time::{Duration, Instant},
+};
 
 use futures::try_join;
 use serde::{Deserialize, Serialize};
@@ -26,6 +29,8 @@ use crate::{
 
 /// Under it, a student's partition lists the events of their check-ins and of approved sheets that name them.
 const ATTENDED: &str = "ATTENDED#";
+/// Well inside a job's first lease.
+const CREDITING_TIME: Duration = Duration::from_secs(25);
 const CHUNK_BYTES: usize = 300_000;
 /// With the report itself, these fit the 4 MB of one transaction.
 const MAX_CHUNKS: usize = 12;
@@ -163,15 +168,34 @@ impl Store {
         lines.map(|line| serde_json::from_str(line).map_err(Error::internal)).collect()
     }
 
-    /// Credits one transaction's worth of rows, starting at `from`, and queues the rest.
-    pub(crate) async fn credit_rows(&self, tx: &mut Tx, report: ReportId, from: usize) -> Result<()> {
+    /// Credits the rows from `from` on, reading the sheet once, and says where it stopped if time ran out. Crediting a
+    /// row twice changes nothing, so a crash costs only time.
+    pub(crate) async fn credit_rows(&self, report: ReportId, from: usize) -> Result<Option<usize>> {
+        let (started, rows) = (Instant::now(), self.attendance(report).await?);
+        for (step, rows) in rows.get(from..).unwrap_or_default().chunks(STRIDE).enumerate() {
+            if step > 0 && started.elapsed() > CREDITING_TIME {
+                return Ok(Some(from + step * STRIDE));
+            }
+            let mut tx = self.tx();
+            self.credit(&mut tx, report, rows).await?;
+            self.commit(tx).await?;
+        }
+        Ok(None)
+    }
+
+    /// Credits the first rows with the approval itself, and leaves any others to the worker.
+    pub(super) async fn start_crediting(&self, tx: &mut Tx, report: ReportId) -> Result<()> {
         let rows = self.attendance(report).await?;
-        let numbers = rows.iter().skip(from).take(STRIDE).map(|row| claim_key(&row.student_id));
+        if rows.len() > STRIDE {
+            tx.enqueue(Job::CreditAttendance { report, from: STRIDE });
+        }
+        self.credit(tx, report, &rows[..rows.len().min(STRIDE)]).await
+    }
+
+    async fn credit(&self, tx: &mut Tx, report: ReportId, rows: &[Attendee]) -> Result<()> {
+        let numbers = rows.iter().map(|row| claim_key(&row.student_id));
         for student in self.students_by_number(numbers.collect()).await?.into_values() {
             tx.write(attended_key(student, report.event(), "SHEET"), &Attended { event: report.event() }, None);
-        }
-        if from + STRIDE < rows.len() {
-            tx.enqueue(Job::CreditAttendance { report, from: from + STRIDE });
         }
         Ok(())
     }

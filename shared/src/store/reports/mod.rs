@@ -160,7 +160,7 @@ impl Store {
             new.decide(admin, verdict, tx.now)?;
             let approved = new.status == ReportStatus::Approved;
             if approved && new.headcount.from_sheet {
-                self.credit_rows(&mut tx, id, 0).await?;
+                self.start_crediting(&mut tx, id).await?;
             }
             let action = if approved { "REPORT_APPROVED" } else { "REPORT_REJECTED" };
             let notice = Notice::report_decided(&new);

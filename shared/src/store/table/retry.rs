@@ -130,6 +130,9 @@ impl Store {
     /// One try, for a caller who has no need to win. `false` means that nothing was written.
     pub(crate) async fn commit_once(&self, tx: Tx) -> Result<bool> {
         let writes = self.seal(tx)?;
+        if writes.is_empty() {
+            return Ok(true);
+        }
         // Every resend carries the same token, so a write whose reply was lost is acknowledged, not repeated.
         let request = self.client.transact_write_items().client_request_token(random_token());
         let request = request.set_transact_items(Some(writes));
