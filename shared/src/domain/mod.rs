@@ -15,6 +15,7 @@ macro_rules! named_enum {
 }
 
 pub mod account;
+pub(crate) mod agenda;
 pub mod attendance;
 pub mod audit;
 pub mod catalogue;
@@ -33,5 +34,6 @@ pub mod seats;
 pub mod secret;
 pub mod text;
 pub mod throttle;
+pub(crate) mod waitlist;
 
 pub use id::*;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     EventId, NotificationId, UserId,
     account::Contact,
+    agenda::Seated,
     change::ChangeRequest,
     event::Event,
     job::News,
@@ -57,8 +58,8 @@ impl Notice {
         Self { to: to.clone(), kind, subject: subject.to_owned(), body, event }
     }
 
-    pub(crate) fn seated(registration: &Registration, event: &Event, from_waitlist: bool) -> Self {
-        let how = if from_waitlist { "A seat came free and you were next on the waitlist. " } else { "" };
+    pub(crate) fn seated(registration: &Registration, event: &Event, how: Seated) -> Self {
+        let how = if how == Seated::FromWaitlist { "A seat came free and you were next on the waitlist. " } else { "" };
         let (title, code) = (&event.plan.title, registration.confirmation_code());
         let body =
             format!("{how}You have a seat at \"{title}\".\n\n{}\nConfirmation number: {code}", particulars(event));

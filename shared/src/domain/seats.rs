@@ -18,7 +18,7 @@ use crate::{Error, Result};
 const MAX_BLOCKS: u32 = 32;
 const SEATS_PER_BLOCK: u32 = 4;
 const CANCELLATION_NOTICE: SignedDuration = SignedDuration::from_hours(24);
-/// The line is one item, which is what keeps its order strict.
+/// A position is found by reading the whole line.
 pub const MAX_WAITLIST: usize = 5000;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,6 +30,9 @@ pub(crate) struct Block {
     pub revision: u32,
     /// Whether freed seats belong to the waitlist. It is the same on every block, for the same reason.
     pub queueing: bool,
+    /// How many seats have been given back to this block.
+    #[serde(default)]
+    pub freed: u32,
 }
 
 /// Spreads the seats, and those already taken, evenly.
@@ -43,6 +46,7 @@ pub(crate) fn lay_out(event: &Event, taken: u32, queueing: bool) -> Vec<Block> {
         taken: share(taken, index),
         revision: event.revision,
         queueing,
+        freed: 0,
     };
     (0..blocks).map(block).collect()
 }
@@ -52,6 +56,7 @@ pub(crate) fn lay_out(event: &Event, taken: u32, queueing: bool) -> Vec<Block> {
 pub struct Seating {
     pub event: Event,
     pub(crate) blocks: Vec<Block>,
+    /// Counted only by reads that are for showing.
     pub(crate) waiting: u32,
 }
 
@@ -78,6 +83,16 @@ impl Seating {
         let queueing = self.is_queueing();
         self.blocks.iter().all(|block| block.revision == self.event.revision && block.queueing == queueing)
             && self.blocks.iter().map(|block| block.seats).sum::<u32>() == self.event.plan.capacity
+    }
+
+    pub(crate) fn free(&self) -> u32 {
+        self.event.plan.capacity.saturating_sub(self.taken())
+    }
+
+    /// Seats are dealt out over the blocks in turn, so consecutive seats never share one.
+    pub(crate) fn block_for_seat(&self, seat: u32) -> Option<&Block> {
+        let own = self.blocks.get(seat as usize % self.blocks.len().max(1));
+        own.filter(|block| block.taken < block.seats).or_else(|| self.block_with_room())
     }
 
     /// Chosen at random, so that simultaneous sign-ups seldom meet.

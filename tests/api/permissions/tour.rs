@@ -154,6 +154,8 @@ async fn big_exports(app: &TestApp, organizer: &User) {
         };
         let actor = Actor { user_agent: filler.clone(), ..Actor::system() };
         app.direct().store().create_account(account, Some(&actor)).await.unwrap();
+        // One at a time, because a transaction could not move fifty entries of this size into the log.
+        admin.get("/api/admin/activity/logs?size=1").await.expect(200);
     }
     for path in [&format!("/api/registrations/event/{event}/participants.csv"), "/api/admin/activity/export"] {
         assert!(admin.download(path).await.expect(200).bytes().len() > 15 * filler.len());

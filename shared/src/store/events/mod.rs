@@ -1,4 +1,4 @@
-//! Events. One partition holds an event, its seat blocks and its waiting count, so one query reads them all.
+//! Events. One partition holds an event and its seat blocks, so one query reads them all.
 
 pub(super) mod catalogue;
 
@@ -20,7 +20,7 @@ use crate::{
     store::{
         Store, Tx,
         ids::Counter,
-        table::{Expression, Key, Range, Record, in_parallel, number, read_number, record},
+        table::{Expression, Key, Range, Record, in_parallel, number, record},
     },
 };
 
@@ -35,6 +35,7 @@ pub(crate) fn block_key(event: EventId, block: &Block) -> Key {
     Key::new(partition(event), format!("SEATS#{:02}", block.index))
 }
 
+/// Format 1 counted the waitlist here.
 pub(crate) fn waiting_key(event: EventId) -> Key {
     Key::new(partition(event), "WAITING")
 }
@@ -138,7 +139,11 @@ impl Store {
     }
 
     pub async fn seating(&self, id: EventId) -> Result<Seating> {
-        Ok(self.seating_and_hold(id).await?.0)
+        let (mut seating, _) = self.seating_and_hold(id).await?;
+        if seating.is_queueing() && seating.event.status(self.clock.now()).is_open() {
+            seating.waiting = self.line(id).await?.len() as u32;
+        }
+        Ok(seating)
     }
 
     /// In the order of `ids`. A query each costs one read unit; a batch would cost one for every block.
@@ -162,16 +167,16 @@ impl Store {
     async fn seating_and_hold(&self, id: EventId) -> Result<(Seating, Option<Hold>)> {
         let mut attempts = self.attempts();
         loop {
-            let (mut event, mut blocks, mut waiting, mut hold) = (None, Vec::new(), 0, None);
+            let (mut event, mut blocks, mut hold) = (None, Vec::new(), None);
             for item in self.cursor(Range::all(partition(id))).take(usize::MAX).await? {
                 match Key::of(&item).sk.as_str() {
                     "#" => event = Some(record::decode(item)?.value),
                     "HOLD" => hold = Some(record::decode(item)?.value),
-                    "WAITING" => waiting = read_number(item.get("waiting")).unwrap_or_default(),
+                    "WAITING" => {}
                     _ => blocks.push(record::decode(item)?.value),
                 }
             }
-            let seating = Seating { event: event.ok_or_else(|| Event::not_found(id))?, blocks, waiting };
+            let seating = Seating { event: event.ok_or_else(|| Event::not_found(id))?, blocks, waiting: 0 };
             if seating.is_coherent() {
                 return Ok((seating, hold));
             }

@@ -14,7 +14,7 @@ use crate::{
         notice::Notice,
         report::{Report, ReportStatus},
     },
-    store::{Claim, Store, Tx, table::STRIDE},
+    store::{Claim, Store, Tx, seats::promotion::Promotion, table::STRIDE},
 };
 
 impl Tx {
@@ -53,9 +53,9 @@ impl Store {
     }
 
     pub async fn run_promotion(&self, claim: &Claim, event: EventId) -> Result<()> {
-        let (done, mut tx) = (self.promote(event).await?, self.tx());
-        if !done {
-            tx.enqueue(Job::Promote { event });
+        let (promotion, mut tx) = (self.promote(event).await?, self.tx());
+        if let Promotion::AgainIn(delay) = promotion {
+            tx.enqueue_at(tx.now + delay, Job::Promote { event });
         }
         self.finish_with(claim, tx).await
     }

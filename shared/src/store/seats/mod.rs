@@ -4,87 +4,60 @@
 //! overselling, a seat at a changed event and jumping the waitlist. The version of the student's agenda rules out a
 //! second seat and an overlap.
 
+pub(super) mod agenda;
+mod arrivals;
+mod line;
+pub(super) mod promotion;
 pub(super) mod registrations;
+mod turns;
 pub(super) mod waitlist;
 
-use std::collections::HashMap;
-
 use futures::try_join;
-use serde::{Deserialize, Serialize};
 
+use self::{agenda::Bookings, turns::Turn};
 use crate::{
     Result,
     domain::{
-        EventId, RegistrationId, UserId,
-        account::{Account, Contact},
+        EventId, RegistrationId,
+        account::Account,
+        agenda::Seated,
         event::Event,
-        job::Job,
+        job::{Job, Urgency},
         notice::Notice,
-        seats::{self, Block, Registration, Seating},
+        seats::{self, Block, Registration},
     },
     store::{
-        Store, Stored, Tx,
-        accounts::user_partition,
+        Store, Tx,
         events::{block_condition, block_key},
-        table::{Expression, Key, Record, number},
+        table::{Expression, number},
     },
 };
 
-/// The events at which a student holds a seat. It has no times, so moving an event leaves nothing to repair.
-#[derive(Clone, Serialize, Deserialize)]
-struct Agenda {
-    student: UserId,
-    events: Vec<EventId>,
-}
-
-fn agenda_key(student: UserId) -> Key {
-    Key::new(user_partition(student), "AGENDA")
-}
-
-impl Record for Agenda {
-    fn key(&self) -> Key {
-        agenda_key(self.student)
-    }
-}
-
-/// A student's agenda with its events as they are now.
-pub(crate) struct Bookings {
-    student: Contact,
-    stored: Option<Stored<Agenda>>,
-    events: Vec<Event>,
-}
-
 impl Bookings {
-    pub fn has_seat_at(&self, event: EventId) -> bool {
-        self.events.iter().any(|booked| booked.id == event)
-    }
-
-    pub fn clash_with(&self, event: &Event, tx: &Tx) -> Option<&Event> {
-        seats::clash(event, &self.events, tx.now)
-    }
-
-    /// Makes the transaction conditional on these bookings. Events that are over drop out, so the list stays short.
-    pub fn save(&self, tx: &mut Tx, added: Option<EventId>) {
-        let open = self.events.iter().filter(|event| event.status(tx.now).is_open()).map(|event| event.id);
-        let agenda = Agenda { student: self.student.id, events: open.chain(added).collect() };
-        tx.save(self.stored.as_ref(), &agenda);
-    }
-
     /// The one way in which a seat is taken, by a newcomer or from the waitlist.
-    pub fn seat(&self, tx: &mut Tx, id: RegistrationId, event: &Event, block: &Block) {
+    fn seat(&self, tx: &mut Tx, id: RegistrationId, event: &Event, block: &Block, how: Seated) {
+        let mut has_room = block_condition(block, "#taken < #seats");
+        if block.queueing && how == Seated::ByAsking {
+            // A seat that comes free after the line was seen empty may belong to someone who has joined it since.
+            has_room.text += " AND (attribute_not_exists(#freed) OR #freed = :freed)";
+            has_room.values.insert(":freed".into(), number(block.freed));
+        }
         let take = Expression::new("ADD #taken :one", [(":one", number(1))]);
-        tx.update(block_key(event.id, block), take, Some(block_condition(block, "#taken < #seats")));
-        self.save(tx, Some(event.id));
+        tx.update(block_key(event.id, block), take, Some(has_room));
+        let agenda = self.save(tx, event.id, |agenda| agenda.events.push(event.id));
         let registration = Registration::new(id, event.id, self.student.clone(), tx.now);
         tx.add_registration(&registration);
-        tx.enqueue(Job::Notify(Notice::seated(&registration, event, block.queueing)));
+        if agenda.is_told_of_seat(event.id, how) {
+            let urgency = if how == Seated::FromWaitlist { Urgency::Prompt } else { Urgency::Bulk };
+            tx.enqueue_as(urgency, Job::Notify(Notice::seated(&registration, event, how)));
+        }
     }
 }
 
-pub(crate) enum SignUp {
+enum SignUp {
     Seated,
-    /// With what was read, on which joining the waitlist then depends.
-    Full(Box<(Seating, Bookings)>),
+    /// With the bookings on which joining the waitlist then depends.
+    Full(Box<Bookings>),
 }
 
 impl Store {
@@ -96,11 +69,12 @@ impl Store {
         }
     }
 
-    pub(crate) async fn take_seat(&self, event: EventId, student: &Account) -> Result<SignUp> {
-        let mut attempts = self.attempts();
+    async fn take_seat(&self, event: EventId, student: &Account) -> Result<SignUp> {
+        let (mut attempts, mut turn) = (self.attempts(), Turn::default());
         loop {
+            let seating = self.seating_in_turn(event, &mut turn);
             let (seating, bookings, id) =
-                try_join!(self.seating_to_write(event), self.bookings(student.contact()), self.next_registration_id())?;
+                try_join!(seating, self.bookings(student.contact()), self.next_registration_id())?;
             let mut tx = self.tx();
             seating.check_open(tx.now)?;
             if bookings.has_seat_at(event) {
@@ -109,22 +83,21 @@ impl Store {
             if bookings.clash_with(&seating.event, &tx).is_some() {
                 return Err(seats::schedule_conflict());
             }
-            match seating.block_with_room() {
-                Some(block) if !block.queueing => {
-                    bookings.seat(&mut tx, id, &seating.event, block);
+            let waiting = if seating.is_queueing() && seating.free() > 0 { self.line(event).await?.len() } else { 0 };
+            match turn.block(&seating) {
+                Some(block) if waiting == 0 => {
+                    bookings.seat(&mut tx, id, &seating.event, block, Seated::ByAsking);
                     if attempts.commit(tx).await? {
                         return Ok(SignUp::Seated);
                     }
                 }
                 // There is room for the whole line and more, so the line goes first and then this student.
-                Some(_) if seating.taken() + seating.waiting < seating.event.plan.capacity => {
+                Some(_) if waiting < seating.free() as usize => {
                     self.promote(event).await?;
                     attempts.lost().await?;
                 }
                 // The last seat may have gone to this student's own second click, just after the agenda was read.
-                _ if self.agenda_is_unchanged(&bookings).await? => {
-                    return Ok(SignUp::Full(Box::new((seating, bookings))));
-                }
+                _ if self.agenda_is_unchanged(&bookings).await? => return Ok(SignUp::Full(Box::new(bookings))),
                 _ => attempts.lost().await?,
             }
         }
@@ -136,23 +109,18 @@ impl Store {
             let registration = self.find_registration(id).await?.ok_or_else(|| Registration::not_found(id))?;
             registration.check_held_by(student)?;
             let event = registration.event;
-            let (seating, agenda) =
-                try_join!(self.seating_to_write(event), self.get::<Agenda>(agenda_key(student.id)))?;
+            let (seating, bookings) = try_join!(self.seating_to_write(event), self.bookings(student.contact()))?;
             let mut tx = self.tx();
             Registration::check_cancellable(&seating.event, tx.now)?;
-            let (Some(block), Some(agenda)) = (seating.block_in_use(), agenda) else {
+            let Some(block) = seating.block_in_use() else {
                 attempts.lost().await?;
                 continue;
             };
             let mut in_use = block_condition(block, "#taken > :zero");
             in_use.values.insert(":zero".into(), number(0));
-            tx.update(
-                block_key(event, block),
-                Expression::new("ADD #taken :less", [(":less", number(-1))]),
-                Some(in_use),
-            );
-            let events = agenda.events.iter().copied().filter(|booked| *booked != event).collect();
-            tx.replace(&agenda, &Agenda { student: student.id, events });
+            let free = Expression::new("ADD #taken :less, #freed :one", [(":less", number(-1)), (":one", number(1))]);
+            tx.update(block_key(event, block), free, Some(in_use));
+            bookings.save(&mut tx, event, |agenda| agenda.give_back(&seating.event));
             tx.remove_registration(&registration);
             if block.queueing {
                 tx.enqueue(Job::Promote { event });
@@ -164,28 +132,5 @@ impl Store {
                 return Ok(());
             }
         }
-    }
-
-    pub(crate) async fn bookings(&self, student: Contact) -> Result<Bookings> {
-        let stored = self.get::<Agenda>(agenda_key(student.id)).await?;
-        let events = self.events(stored.as_ref().map_or(&[], |agenda| &agenda.events)).await?;
-        Ok(Bookings { student, stored, events: events.into_values().collect() })
-    }
-
-    async fn agenda_is_unchanged(&self, bookings: &Bookings) -> Result<bool> {
-        let latest = self.get::<Agenda>(agenda_key(bookings.student.id)).await?;
-        Ok(latest.map(|agenda| agenda.version) == bookings.stored.as_ref().map(|agenda| agenda.version))
-    }
-
-    /// For each of `students` who holds a seat elsewhere during `event`, that other event.
-    pub(crate) async fn clashes_with(&self, event: &Event, students: &[UserId]) -> Result<HashMap<UserId, Event>> {
-        let agendas: Vec<Agenda> = self.batch_values(students.iter().copied().map(agenda_key).collect()).await?;
-        let ids: Vec<EventId> = agendas.iter().flat_map(|agenda| agenda.events.clone()).collect();
-        let events = self.events(&ids).await?;
-        let clash = |agenda: &Agenda| {
-            let booked = agenda.events.iter().filter_map(|id| events.get(id));
-            Some((agenda.student, seats::clash(event, booked, self.clock.now())?.clone()))
-        };
-        Ok(agendas.iter().filter_map(clash).collect())
     }
 }

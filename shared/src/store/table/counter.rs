@@ -3,6 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use aws_sdk_dynamodb::types::ReturnValue;
+use jiff::Timestamp;
 use tokio::sync::Mutex;
 
 use super::{
@@ -30,6 +31,25 @@ impl Store {
         let counted = send(|| request.clone().send()).await?;
         let last: Option<u64> = read_number(counted.attributes().and_then(|item| item.get("drawn")));
         last.map(|last| last + 1 - count..last + 1).ok_or_else(|| Error::internal("a counter returned no value"))
+    }
+
+    /// The next number of a counter that starts at the `first` of its first caller and expires. It is tried once, for
+    /// a caller who can do without.
+    pub(crate) async fn try_draw(&self, counter: Key, first: u32, expiry: Timestamp) -> Option<u32> {
+        let request = self
+            .client
+            .update_item()
+            .table_name(&self.table)
+            .set_key(Some(counter.into_item()))
+            .update_expression("SET fmt = :fmt, #ttl = :ttl, drawn = if_not_exists(drawn, :first) + :one")
+            .expression_attribute_names("#ttl", "ttl")
+            .expression_attribute_values(":fmt", number(FIRST_FORMAT))
+            .expression_attribute_values(":ttl", number(expiry.as_second()))
+            .expression_attribute_values(":first", number(first))
+            .expression_attribute_values(":one", number(1))
+            .return_values(ReturnValue::UpdatedNew);
+        let counted = Box::pin(request.send()).await.ok()?;
+        read_number::<u32>(counted.attributes()?.get("drawn"))?.checked_sub(1)
     }
 
     /// One number, drawing `count` of them whenever `lease` has run out.

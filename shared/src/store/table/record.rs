@@ -103,6 +103,13 @@ pub(crate) fn encode(key: Key, value: &impl Serialize, format: u64) -> Result<It
     Ok(item)
 }
 
+pub(super) fn encode_record<T: Record>(key: Key, value: &T, version: u32) -> Result<Item> {
+    let mut item = encode(key, value, value.format())?;
+    item.insert("ver".into(), number(version));
+    item.extend(value.expires_at().map(|expiry| ("ttl".into(), number(expiry.as_second()))));
+    Ok(item)
+}
+
 pub(crate) fn check_format(item: &Item) -> Result<()> {
     match read_number(item.get("fmt")) {
         Some(FIRST_FORMAT..=NEWEST_FORMAT) => Ok(()),

@@ -57,6 +57,7 @@ fn is_transient<E: ProvideErrorMetadata>(error: &SdkError<E>) -> bool {
                             | "ProvisionedThroughputExceededException"
                             | "RequestLimitExceeded"
                             | "TransactionInProgressException"
+                            | "TransactionConflictException"
                     )
                 )
         }
@@ -66,7 +67,7 @@ fn is_transient<E: ProvideErrorMetadata>(error: &SdkError<E>) -> bool {
 }
 
 /// Repeats a call until DynamoDB gives a definite answer.
-async fn persist<T, E: ProvideErrorMetadata, F>(call: impl Fn() -> F) -> Result<T, SdkError<E>>
+pub(super) async fn persist<T, E: ProvideErrorMetadata, F>(call: impl Fn() -> F) -> Result<T, SdkError<E>>
 where
     F: Future<Output = Result<T, SdkError<E>>>,
 {
@@ -81,7 +82,7 @@ where
     }
 }
 
-fn failure<E: ProvideErrorMetadata + std::error::Error + 'static>(error: SdkError<E>) -> Error {
+pub(super) fn failure<E: ProvideErrorMetadata + std::error::Error + 'static>(error: SdkError<E>) -> Error {
     match error.code() {
         Some("ValidationException") => Error::internal(error.message().unwrap_or("DynamoDB refused a request")),
         _ => Error::unavailable(error),

@@ -1,12 +1,19 @@
-//! Building a transaction. Even a single write goes in one, because only transactions take a client token.
+//! Writing. Even a single write goes in a transaction unless repeating it is harmless, because only transactions take
+//! a client token.
 
 use std::collections::HashMap;
 
-use aws_sdk_dynamodb::types::{AttributeValue, ConditionCheck, Delete, Put, TransactWriteItem, Update};
+use aws_sdk_dynamodb::{
+    error::ProvideErrorMetadata,
+    types::{AttributeValue, ConditionCheck, Delete, Put, TransactWriteItem, Update},
+};
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::record::{self, FIRST_FORMAT, Item, Key, Record, Stored, number};
+use super::{
+    record::{self, FIRST_FORMAT, Item, Key, Record, Stored, number},
+    retry::{failure, persist},
+};
 use crate::{Error, Result, store::Store};
 
 /// A transaction holds 100 items, and up to ten go to what causes the work and what continues it.
@@ -96,6 +103,11 @@ impl Tx {
         ));
     }
 
+    /// Writes a record if `condition` holds for whatever item is there.
+    pub(crate) fn put_if<T: Record>(&mut self, value: &T, condition: Expression) {
+        self.write_record(value, Some(condition));
+    }
+
     /// Writes an item as it is, for one that could not be decoded.
     pub(crate) fn write_raw(&mut self, item: Item) {
         self.writes.push((Action::Put(Ok(item)), None));
@@ -124,11 +136,7 @@ impl Tx {
         let version = fastrand::u32(1..);
         let keys = std::iter::once((value.key(), condition)).chain(value.copies().into_iter().map(|key| (key, None)));
         for (key, condition) in keys {
-            let item = record::encode(key, value, value.format()).map_err(|error| error.to_string()).map(|mut item| {
-                item.insert("ver".into(), number(version));
-                item.extend(value.expires_at().map(|expiry| ("ttl".into(), number(expiry.as_second()))));
-                item
-            });
+            let item = record::encode_record(key, value, version).map_err(|error| error.to_string());
             self.writes.push((Action::Put(item), condition));
         }
         version
@@ -142,6 +150,24 @@ fn unchanged<T>(read: &Stored<T>) -> Expression {
 impl Store {
     pub(crate) fn tx(&self) -> Tx {
         Tx { now: self.clock.now(), writes: Vec::new() }
+    }
+
+    /// Writes a record outside any transaction, so that it collides with no other such write. `false` means that
+    /// `condition` did not hold, which it may also be that a resend of this very write finds.
+    pub(crate) async fn put_alone<T: Record>(&self, value: &T, condition: Option<Expression>) -> Result<bool> {
+        let (names, values) = Expression::placeholders(&[condition.as_ref()]);
+        let request = self
+            .client
+            .put_item()
+            .table_name(&self.table)
+            .set_item(Some(record::encode_record(value.key(), value, fastrand::u32(1..))?))
+            .set_condition_expression(condition.map(|condition| condition.text))
+            .set_expression_attribute_names(names)
+            .set_expression_attribute_values(values);
+        match persist(|| request.clone().send()).await {
+            Err(error) if error.code() == Some("ConditionalCheckFailedException") => Ok(false),
+            outcome => outcome.map(|_| true).map_err(failure),
+        }
     }
 
     pub(super) fn seal(&self, tx: Tx) -> Result<Vec<TransactWriteItem>> {
