@@ -66,6 +66,10 @@ fn complete(mut operation: Operation, route: &Route) -> Operation {
             response.content.insert(JSON.into(), Content::new(Some(envelope)).into());
         }
     }
+    if route.is_public() && route.method == "GET" {
+        let unchanged = ResponseBuilder::new().description("`If-None-Match` names the current `ETag`");
+        operation.responses.responses.insert("304".into(), unchanged.build().into());
+    }
     for (statuses, description) in [("4XX", "Refused; `message` says why"), ("5XX", "Failed; a 503 has `Retry-After`")]
     {
         let error = Content::new(Some(Ref::from_schema_name("Error")));

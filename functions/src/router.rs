@@ -10,7 +10,11 @@ use axum::{
     middleware::{self, Next},
     routing::{MethodFilter, MethodRouter, any, on},
 };
-use ems_shared::{App, auth::Caller, http::with_layers};
+use ems_shared::{
+    App,
+    auth::Caller,
+    http::{revalidate, with_layers},
+};
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
 use utoipa::{
@@ -21,7 +25,7 @@ use utoipa::{
 use crate::{routes::fallback, table};
 
 /// Requests that one function handles at once in [`gateway`]; the others wait their turn. Without a limit, a surge
-/// would queue inside the embedded store instead, where waiting counts against timeouts.
+/// would queue inside the embedded store instead, where waiting counts against timeouts. Lambda has no such limit.
 const CONCURRENCY: usize = 48;
 
 /// A handler, with the method and path of its `#[utoipa::path]` annotation.
@@ -112,7 +116,11 @@ impl Function {
     fn guarded_routes(&self, app: &App) -> Router<App> {
         self.routes().into_iter().fold(Router::new(), |router, route| {
             let guard = middleware::from_extractor_with_state::<Caller, _>(app.clone());
-            let handler = if route.public { route.handler } else { route.handler.route_layer(guard) };
+            let handler = match (route.public, route.method) {
+                (true, Method::GET) => route.handler.route_layer(middleware::from_fn(revalidate)),
+                (true, _) => route.handler,
+                (false, _) => route.handler.route_layer(guard),
+            };
             router.route(&route.path.replace("{path}", "{*path}"), handler)
         })
     }

@@ -6,6 +6,7 @@ mod approvals;
 mod attendance;
 mod audit;
 mod auth;
+mod caching;
 mod calendar;
 mod changes;
 mod command;

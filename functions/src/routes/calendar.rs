@@ -2,7 +2,7 @@
 
 use axum::{
     extract::State,
-    http::{HeaderMap, StatusCode, header},
+    http::header,
     response::{IntoResponse, Response},
 };
 use ems_shared::{
@@ -13,7 +13,6 @@ use ems_shared::{
         account::{Account, Role},
         catalogue::Listing,
         event::{Event, EventStatus},
-        secret::TokenHash,
     },
     http::{Id, Peer, Reply, Segment},
     store::{Bounded, LinkKind},
@@ -21,46 +20,38 @@ use ems_shared::{
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::{ics, openapi::BARE};
+use crate::ics;
 
 const MAX_FEED_EVENTS: usize = 500;
 
-fn answer(request: &HeaderMap, text: String, truncated: bool) -> Response {
-    let tag = format!("\"{}\"", TokenHash::of(&text));
-    let held = request.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|value| value.to_str().ok());
-    let is_held =
-        held.flat_map(|tags| tags.split(',')).any(|held| ["*", &tag].contains(&held.trim().trim_start_matches("W/")));
-    let caching = [(header::ETAG, tag.as_str()), (header::CACHE_CONTROL, "private, no-cache")];
-    if is_held {
-        return (StatusCode::NOT_MODIFIED, caching).into_response();
-    }
+fn answer(text: String, truncated: bool) -> Response {
     let cut = truncated.then_some([("x-truncated", "true")]);
-    (caching, cut, [(header::CONTENT_TYPE, "text/calendar; charset=utf-8")], text).into_response()
+    (cut, [(header::CONTENT_TYPE, "text/calendar; charset=utf-8")], text).into_response()
 }
 
-async fn feed(app: &App, request: &HeaderMap, name: &str, wanted: impl Fn(&Listing) -> bool) -> Result<Response> {
+async fn feed(app: &App, name: &str, wanted: impl Fn(&Listing) -> bool) -> Result<Response> {
     let ids = Bounded::cut(app.store().catalogue().await?.select(app.clock().now(), wanted), MAX_FEED_EVENTS);
     let events = app.store().events(&ids.items).await?;
-    Ok(answer(request, ics::calendar(Some(name), ids.items.iter().filter_map(|id| events.get(id))), ids.truncated))
+    Ok(answer(ics::calendar(Some(name), ids.items.iter().filter_map(|id| events.get(id))), ids.truncated))
 }
 
 /// All coming events
 ///
 /// A cancelled one stays, marked so, until its time has passed.
 #[utoipa::path(get, path = "/api/calendar/events.ics", tag = "Calendar",
-    responses((status = 200, content_type = "text/calendar", body = String), (status = 304, description = BARE)))]
-pub(crate) async fn public_feed(State(app): State<App>, request: HeaderMap) -> Result<Response> {
+    responses((status = 200, content_type = "text/calendar", body = String)))]
+pub(crate) async fn public_feed(State(app): State<App>) -> Result<Response> {
     let now = app.clock().now();
     let is_coming = |event: &Listing| now < event.slot.period.end && event.status(now) != EventStatus::Completed;
-    feed(&app, &request, "Campus events", is_coming).await
+    feed(&app, "Campus events", is_coming).await
 }
 
 /// One event
 #[utoipa::path(get, path = "/api/calendar/event/{eventID}", tag = "Calendar",
-    responses((status = 200, content_type = "text/calendar", body = String), (status = 304, description = BARE)))]
-pub(crate) async fn event_feed(State(app): State<App>, Id(id): Id<EventId>, request: HeaderMap) -> Result<Response> {
+    responses((status = 200, content_type = "text/calendar", body = String)))]
+pub(crate) async fn event_feed(State(app): State<App>, Id(id): Id<EventId>) -> Result<Response> {
     let event: Event = app.store().event(id).await?;
-    Ok(answer(&request, ics::calendar(None, [&event]), false))
+    Ok(answer(ics::calendar(None, [&event]), false))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -82,8 +73,8 @@ pub(crate) async fn new_personal_feed(
 
 /// A private feed: a student's registrations, or an organizer's events
 #[utoipa::path(get, path = "/api/calendar/personal/{token}", tag = "Calendar", params(("token" = String, Path)),
-    responses((status = 200, content_type = "text/calendar", body = String), (status = 304, description = BARE)))]
-pub(crate) async fn personal_feed(State(app): State<App>, token: Segment, request: HeaderMap) -> Result<Response> {
+    responses((status = 200, content_type = "text/calendar", body = String)))]
+pub(crate) async fn personal_feed(State(app): State<App>, token: Segment) -> Result<Response> {
     // Some calendar programs insist on the extension.
     let owner = app.store().link_owner(LinkKind::Calendar, token.value.trim_end_matches(".ics")).await?;
     let unknown = || Error::not_found("FEED_NOT_FOUND", "This calendar address is unknown or has been replaced.");
@@ -92,5 +83,5 @@ pub(crate) async fn personal_feed(State(app): State<App>, token: Segment, reques
         Role::Student => app.store().registrations_of(owner.id).await?.map(|seat| seat.event).items,
         Role::Organizer | Role::Admin => Vec::new(),
     };
-    feed(&app, &request, "My campus events", |event| event.organizer == owner.id || seats.contains(&event.id)).await
+    feed(&app, "My campus events", |event| event.organizer == owner.id || seats.contains(&event.id)).await
 }

@@ -1,4 +1,5 @@
-//! What wraps every route of every function: CORS, the body limit, the envelope, the request id and the log line.
+//! What wraps every route of every function: CORS, the body limit, the envelope, the request id, the log line
+//! and compression.
 
 use std::time::{Duration, Instant};
 
@@ -6,13 +7,18 @@ use axum::{
     Router,
     body::Body,
     extract::{DefaultBodyLimit, MatchedPath, Request, State},
-    http::{HeaderName, HeaderValue, Method, header},
+    http::{Extensions, HeaderMap, HeaderName, HeaderValue, Method, StatusCode, Version, header},
     middleware::{self, Next},
     response::{IntoResponse, Response},
 };
 use http_body_util::BodyExt;
 use tower_http::{
+    CompressionLevel,
     catch_panic::CatchPanicLayer,
+    compression::{
+        CompressionLayer,
+        predicate::{Predicate, SizeAbove},
+    },
     cors::{AllowHeaders, CorsLayer},
 };
 use tracing::Instrument;
@@ -24,6 +30,8 @@ use crate::{App, Error, Refusal, Result, domain::secret::random_token};
 pub const MAX_BODY_BYTES: usize = 4 * 1024 * 1024;
 /// A browser that is cut off while sending never reads the 413, so this much is read and thrown away first.
 const MAX_DISCARDED_BYTES: usize = 64 * 1024 * 1024;
+/// Anything smaller travels in one packet as it is.
+const SMALLEST_COMPRESSED: u64 = 1024;
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 pub fn with_layers(routes: Router<App>, app: &App) -> Router {
@@ -32,15 +40,40 @@ pub fn with_layers(routes: Router<App>, app: &App) -> Router {
         .allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE, Method::PATCH, Method::OPTIONS])
         .allow_headers(AllowHeaders::mirror_request())
         .allow_credentials(true)
-        .expose_headers([header::AUTHORIZATION, header::RETRY_AFTER, header::CONTENT_DISPOSITION, REQUEST_ID])
+        .expose_headers([
+            header::AUTHORIZATION,
+            header::RETRY_AFTER,
+            header::CONTENT_DISPOSITION,
+            header::ETAG,
+            REQUEST_ID,
+        ])
         .max_age(Duration::from_secs(3600));
+    let compression = CompressionLayer::new().quality(CompressionLevel::Precise(3));
     routes
         .layer(DefaultBodyLimit::disable())
         .layer(CatchPanicLayer::custom(|_| Error::internal("a handler panicked").into_response()))
         .layer(middleware::from_fn(limit_body))
         .layer(cors)
         .layer(middleware::from_fn_with_state(app.clone(), finish))
+        .layer(compression.compress_when(SizeAbove::new(SMALLEST_COMPRESSED).and(is_text)))
+        .layer(middleware::map_response(join_vary))
         .with_state(app.clone())
+}
+
+/// An HTTP API passes on only one header of each name.
+async fn join_vary(mut response: Response) -> Response {
+    let values = Vec::from_iter(response.headers().get_all(header::VARY).iter().map(HeaderValue::as_bytes));
+    if let Ok(joined) = HeaderValue::from_bytes(&values.join(&b", "[..]))
+        && !joined.is_empty()
+    {
+        response.headers_mut().insert(header::VARY, joined);
+    }
+    response
+}
+
+fn is_text(_: StatusCode, _: Version, headers: &HeaderMap, _: &Extensions) -> bool {
+    let kind = headers.get(header::CONTENT_TYPE).map_or(&[][..], HeaderValue::as_bytes);
+    kind.starts_with(b"text/") || kind.starts_with(b"application/json")
 }
 
 async fn limit_body(request: Request, next: Next) -> Result<Response> {

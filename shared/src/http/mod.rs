@@ -7,6 +7,7 @@ mod layers;
 mod params;
 mod peer;
 mod reply;
+mod revalidate;
 
 pub use download::Download;
 pub use form::{Form, Part};
@@ -15,3 +16,4 @@ pub use layers::{MAX_BODY_BYTES, with_layers};
 pub use params::{Id, Page, Paging, Query, Segment};
 pub use peer::{Gateway, Peer};
 pub use reply::{Reply, fit};
+pub use revalidate::revalidate;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::{
     body::Body,
-    http::{HeaderValue, StatusCode, header},
+    http::{HeaderValue, StatusCode, header, response::Parts},
     response::{IntoResponse, Response},
 };
 use jiff::civil::DateTime;
@@ -40,6 +40,10 @@ impl Envelope {
         response
     }
 
+    pub fn data_of(response: &Parts) -> Option<&str> {
+        Some(response.extensions.get::<Arc<Self>>()?.data.as_ref()?.get())
+    }
+
     /// Writes the response's envelope, if it has one, as its body.
     pub fn seal(response: &mut Response, now: DateTime) -> Option<Self> {
         let envelope = Arc::into_inner(response.extensions_mut().remove::<Arc<Self>>()?)?;
@@ -47,7 +51,7 @@ impl Envelope {
         *response.body_mut() = Body::from(serde_json::to_vec(&envelope).ok()?);
         let headers = response.headers_mut();
         headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
-        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+        headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
         headers.remove(header::CONTENT_LENGTH);
         Some(envelope)
     }
