@@ -205,6 +205,10 @@ Resources:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+            - Effect: Allow # Only the seat counts that its copies share.
+              Resource: !GetAtt Table.Arn
+              Action: [dynamodb:PutItem]
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["COUNTS#*"]}}
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Get: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/events}}
@@ -346,7 +350,7 @@ Resources:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
-                       dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
+                       dynamodb:UpdateItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
             - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/uploads/updates/*", Action: [s3:PutObject]}
             - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/staging/*", Action: [s3:GetObject]}
@@ -370,7 +374,7 @@ Resources:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
-                       dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
+                       dynamodb:UpdateItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
             - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/exports/*", Action: [s3:GetObject, s3:PutObject]}
       Events:
@@ -390,7 +394,7 @@ Resources:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
-                       dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
+                       dynamodb:UpdateItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Join: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/waitlist/event/{eventID}"}}

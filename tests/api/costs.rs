@@ -19,7 +19,7 @@ async fn the_hot_routes_need_few_round_trips() {
     let (organizer, student) = (app.organizer().await, app.register(json!({})).await);
     let on = |day| app.event(&organizer, json!({ "proposedDate": app.date(day) }));
     let (first, second) = (on(3).await, on(4).await);
-    app.guest().get("/api/events").await.expect(200);
+    app.guest().get("/api/events?search=open").await.expect(200);
     student.sign_up(first).await.expect(201);
 
     // Long enough that calls sent side by side overlap on a busy machine.
@@ -54,17 +54,20 @@ async fn a_list_a_search_and_a_dashboard_read_no_more_among_many_events_than_amo
         let mut bytes = Vec::new();
         for request in &requests {
             request.clone().await.expect(200);
+            // Out of demand again, so that each page is counted afresh.
+            app.advance(ems_tests::seconds(2));
             bytes.push(calls(&app, request.clone()).await.bytes_read());
         }
         bytes
     };
 
+    student.get("/api/events?search=anything").await.expect(200);
     let among_few = warm_bytes().await;
     for _ in 0..300 {
         app.event(&other, json!({ "proposedDate": app.date(30), "capacity": 1 })).await;
     }
-    // The catalogue's version is two digits longer.
-    assert_eq!(warm_bytes().await, Vec::from_iter(among_few.iter().map(|bytes| bytes + 2)));
+    // Each of the three counts in the catalogue's head is two digits longer.
+    assert_eq!(warm_bytes().await, Vec::from_iter(among_few.iter().map(|bytes| bytes + 6)));
 }
 
 #[tokio::test]

@@ -21,6 +21,7 @@ mod lambda;
 mod lifecycle;
 mod notices;
 mod outbox;
+mod pages;
 mod permissions;
 mod properties;
 mod proposals;

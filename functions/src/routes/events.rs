@@ -6,12 +6,13 @@ use ems_shared::{
     auth::{Caller, Organizer, Viewer},
     domain::{
         EventId,
+        catalogue::EventFilter,
         event::{Event, EventStatus},
         review::OrganizationType,
         schedule, text,
     },
-    http::{Id, Page, Query, Reply, fit},
-    store::{Bounded, LIST_LIMIT},
+    http::{Id, Page, Peer, Query, Reply, fit},
+    store::{Bounded, LIST_LIMIT, ListedEvent},
     validate,
 };
 
@@ -20,6 +21,7 @@ use crate::views::{Day, EventView};
 /// List events
 ///
 /// Those that have not ended come first, soonest first; then past ones, latest first. Cancelled ones are left out.
+/// Seat counts may be a second old, unless the caller has just changed them.
 #[utoipa::path(get, path = "/api/events", tag = "Events", params(
     ("page" = Option<u32>, Query, description = "From 0"),
     ("size" = Option<u32>, Query, minimum = 1, description = "9 by default, 200 at most"),
@@ -27,28 +29,21 @@ use crate::views::{Day, EventView};
     ("from" = Option<Day>, Query), ("to" = Option<Day>, Query),
     ("organizationType" = Option<OrganizationType>, Query),
 ), responses((status = 200, body = Page<EventView>)))]
-pub(crate) async fn list_events(
-    State(app): State<App>,
-    Viewer(viewer): Viewer,
-    query: Query,
-) -> Result<Reply<Page<EventView>>> {
+pub(crate) async fn list_events(State(app): State<App>, peer: Peer, query: Query) -> Result<Reply<Page<EventView>>> {
     validate! {
         let paging = query.paging(9);
         let from = schedule::date("from", query.get("from"));
         let to = schedule::date("to", query.get("to"));
         let organization = text::choice::<OrganizationType>("organizationType", query.get("organizationType"));
     }
-    let search = text::fold(query.get("search").unwrap_or_default());
-    let matches = app.store().catalogue().await?.select(app.clock().now(), |event| {
-        !event.is_cancelled()
-            && from.is_none_or(|from| from <= event.slot.date)
-            && to.is_none_or(|to| event.slot.date <= to)
-            && organization.is_none_or(|organization| organization == event.organization_type)
-            && event.title_contains(&search)
-    });
-    let shown = paging.window().of(matches.iter().copied());
-    let page = fit(Bounded::whole(EventView::load(&app, &shown, viewer.as_deref()).await?), 1);
-    Ok(Reply::ok("Events retrieved successfully", paging.page(page.items, matches.len())).truncated(page.truncated))
+    let mut filter = EventFilter::default();
+    filter.search = text::fold(query.get("search").unwrap_or_default());
+    (filter.from, filter.to, filter.organization) = (from, to, organization);
+    let (Viewer(viewer), start) = Viewer::of_page(&app, peer, filter, paging.window()).await?;
+    let (events, total) = app.store().page(start, viewer.as_deref()).await?;
+    let view = |it: ListedEvent| EventView::counted(&app, &it.event, it.counts, viewer.as_deref(), it.viewer_has_seat);
+    let page = fit(Bounded::whole(events).map(view), 1);
+    Ok(Reply::ok("Events retrieved successfully", paging.page(page.items, total)).truncated(page.truncated))
 }
 
 /// One event, of any status

@@ -5,9 +5,9 @@ use ems_shared::{
     domain::{
         EventId, UserId,
         account::{Account, Role},
-        event::EventStatus,
+        event::{Event, EventStatus},
         review::{OrganizationType, ReviewStatus},
-        seats::Seating,
+        seats::{SeatCounts, Seating},
     },
 };
 use futures::try_join;
@@ -60,8 +60,17 @@ impl EventView {
     }
 
     pub fn new(app: &App, seating: &Seating, viewer: Option<&Account>, has_registration: bool) -> Self {
-        let (event, clock) = (&seating.event, app.clock());
-        let plan = event.plan.clone();
+        Self::counted(app, &seating.event, seating.counts(app.clock().now()), viewer, has_registration)
+    }
+
+    pub fn counted(
+        app: &App,
+        event: &Event,
+        counts: SeatCounts,
+        viewer: Option<&Account>,
+        has_registration: bool,
+    ) -> Self {
+        let (plan, clock) = (event.plan.clone(), app.clock());
         Self {
             event_id: event.id,
             title: plan.title,
@@ -71,8 +80,8 @@ impl EventView {
             end_time: TimeOfDay(plan.slot.end_time),
             venue: plan.venue,
             capacity: plan.capacity,
-            current_registrations: seating.confirmed(),
-            waitlist_count: seating.waiting(clock.now()),
+            current_registrations: counts.confirmed,
+            waitlist_count: counts.waiting,
             status: event.status(clock.now()),
             approval_status: ReviewStatus::Approved,
             organization_type: plan.organization_type,

@@ -10,10 +10,12 @@ use crate::{
     domain::{
         account::{Account, Role},
         audit::Actor,
-        login::Bearer,
+        catalogue::EventFilter,
+        login::{Bearer, Login},
         review::{self, Department},
     },
     http::Peer,
+    store::{PageStart, Stored, Window},
 };
 
 /// Anyone with a good token and an active account. Role, status and revocation come from the store, never the token.
@@ -45,13 +47,17 @@ impl Caller {
 
     /// For routes that are public except for some of their files.
     pub async fn identify(app: &App, peer: Peer) -> Result<Self> {
-        let token = peer.token().ok_or_else(|| Error::unauthenticated("TOKEN_MISSING"))?;
-        let now = app.clock().now();
-        let bearer = tokens::read(app.keyring(), token, now).await?;
-        if bearer.expires_at <= now {
-            return Err(Error::unauthenticated("TOKEN_EXPIRED"));
-        }
+        let bearer = live_bearer(app, &peer).await?;
         let (account, login) = app.store().account_and_login(&bearer.email, &bearer.login).await?;
+        Self::admit(bearer, account, login, peer)
+    }
+
+    fn admit(
+        bearer: Bearer,
+        account: Option<Stored<Account>>,
+        login: Option<Stored<Login>>,
+        peer: Peer,
+    ) -> Result<Self> {
         let account = account.ok_or_else(|| Error::unauthenticated("TOKEN_INVALID"))?.value;
         if !bearer.holds_for(&account, login.as_deref()) {
             return Err(Error::unauthenticated("TOKEN_REVOKED"));
@@ -59,6 +65,12 @@ impl Caller {
         account.check_active()?;
         Ok(Self(Arc::new(Identity { account, bearer, peer })))
     }
+}
+
+async fn live_bearer(app: &App, peer: &Peer) -> Result<Bearer> {
+    let (token, now) = (peer.token().ok_or_else(|| Error::unauthenticated("TOKEN_MISSING"))?, app.clock().now());
+    let bearer = tokens::read(app.keyring(), token, now).await?;
+    (now < bearer.expires_at).then_some(bearer).ok_or_else(|| Error::unauthenticated("TOKEN_EXPIRED"))
 }
 
 impl Deref for Caller {
@@ -86,14 +98,27 @@ impl FromRequestParts<App> for Caller {
 /// The caller of a public route. The client attaches whatever token it has to every call, so a bad one is a guest.
 pub struct Viewer(pub Option<Caller>);
 
+fn unless_refused<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Refused { .. }) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+impl Viewer {
+    /// The viewer of a list and the start of their page, from one call to the table.
+    pub async fn of_page(app: &App, peer: Peer, filter: EventFilter, window: Window) -> Result<(Self, PageStart)> {
+        let bearer = unless_refused(live_bearer(app, &peer).await)?;
+        let (start, found) = app.store().start_page(filter, window, bearer.as_ref()).await?;
+        Ok((Self(bearer.and_then(|bearer| Caller::admit(bearer, found.account, found.login, peer).ok())), start))
+    }
+}
+
 impl FromRequestParts<App> for Viewer {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        match Caller::from_request_parts(parts, app).await {
-            Err(Error::Refused { .. }) => Ok(Self(None)),
-            caller => caller.map(|caller| Self(Some(caller))),
-        }
+        unless_refused(Caller::from_request_parts(parts, app).await).map(Self)
     }
 }
 

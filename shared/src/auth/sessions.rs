@@ -24,7 +24,7 @@ pub struct Session {
 impl Session {
     pub(super) async fn new(app: &App, account: Account, login: &str, refresh_token: String) -> Result<Self> {
         let (keys, life) = (app.keyring().keys().await?, app.settings().token_life);
-        let access_token = tokens::issue(&keys, &account.email, login, app.clock().now(), life)?;
+        let access_token = tokens::issue(&keys, &account, login, app.clock().now(), life)?;
         Ok(Self { account, access_token, refresh_token })
     }
 }

@@ -9,7 +9,8 @@ use super::keys::{Keyring, Keys};
 use crate::{
     Error, Result,
     domain::{
-        account::Email,
+        UserId,
+        account::{Account, Email},
         login::Bearer,
         secret::{TokenHash, random_token},
     },
@@ -22,6 +23,8 @@ struct Claims {
     exp: i64,
     /// The login. Tokens that another server issued under the same secret have none.
     sid: Option<String>,
+    /// The account, so that what is stored under its id can be read in the same call as the account.
+    uid: Option<UserId>,
     /// Makes two tokens of one second differ.
     #[serde(skip_deserializing)]
     jti: String,
@@ -29,10 +32,16 @@ struct Claims {
     nbf: Option<i64>,
 }
 
-pub(super) fn issue(keys: &Keys, email: &Email, login: &str, now: Timestamp, life: SignedDuration) -> Result<String> {
+pub(super) fn issue(
+    keys: &Keys,
+    account: &Account,
+    login: &str,
+    now: Timestamp,
+    life: SignedDuration,
+) -> Result<String> {
     let (iat, seconds) = (now.as_second(), life.as_secs() + i64::from(life.subsec_nanos() > 0));
-    let (sub, sid) = (email.to_string(), Some(login.to_owned()));
-    let claims = Claims { sub, iat, exp: iat + seconds, sid, jti: random_token(), nbf: None };
+    let (sub, sid) = (account.email.to_string(), Some(login.to_owned()));
+    let claims = Claims { sub, iat, exp: iat + seconds, sid, uid: Some(account.id), jti: random_token(), nbf: None };
     let key = EncodingKey::from_secret(keys.current.expose_secret().as_bytes()).map_err(Error::internal)?;
     jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &key).map_err(Error::internal)
 }
@@ -68,6 +77,7 @@ fn bearer(claims: Claims, token: &str) -> Option<Bearer> {
     let (signed, _) = token.rsplit_once('.')?;
     Some(Bearer {
         email: Email::parse(&claims.sub).ok()?,
+        user: claims.uid,
         names_its_login: claims.sid.is_some(),
         login: claims.sid.unwrap_or_else(|| TokenHash::of(signed).to_string()),
         issued_at: Timestamp::from_second(claims.iat).ok()?,

@@ -3,7 +3,7 @@
 
 use std::{cmp::Reverse, sync::Arc};
 
-use jiff::Timestamp;
+use jiff::{Timestamp, civil::Date};
 
 use super::{
     EventId, UserId,
@@ -36,6 +36,11 @@ impl Listing {
         self.closure == Some(Closure::Cancelled)
     }
 
+    /// Whether it belongs among the past events of a list.
+    pub(crate) fn is_over(&self, now: Timestamp) -> bool {
+        self.slot.period.end <= now || self.closure == Some(Closure::Completed)
+    }
+
     /// `folded` comes from [`text::fold`].
     pub fn title_contains(&self, folded: &str) -> bool {
         self.folded_title.contains(folded)
@@ -47,6 +52,28 @@ impl Listing {
     }
 }
 
+/// Which events a public list shows. It never shows cancelled ones.
+#[derive(Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct EventFilter {
+    /// From [`text::fold`].
+    pub search: String,
+    pub from: Option<Date>,
+    pub to: Option<Date>,
+    pub organization: Option<OrganizationType>,
+}
+
+impl EventFilter {
+    pub(crate) fn admits(&self, event: &Listing) -> bool {
+        !event.is_cancelled()
+            && self.from.is_none_or(|from| from <= event.slot.date)
+            && self.to.is_none_or(|to| event.slot.date <= to)
+            && self.organization.is_none_or(|organization| organization == event.organization_type)
+            && event.title_contains(&self.search)
+    }
+}
+
+#[derive(Clone)]
 pub struct Catalogue(pub(crate) Vec<Arc<[Listing]>>);
 
 impl Catalogue {
@@ -56,9 +83,8 @@ impl Catalogue {
 
     /// Events that have not ended, soonest first; then past ones, latest first; ties by id.
     pub fn select(&self, now: Timestamp, wanted: impl Fn(&Listing) -> bool) -> Vec<EventId> {
-        let is_over =
-            |listing: &&Listing| listing.slot.period.end <= now || listing.closure == Some(Closure::Completed);
-        let (mut past, mut coming): (Vec<_>, Vec<_>) = self.iter().filter(|listing| wanted(listing)).partition(is_over);
+        let (mut past, mut coming): (Vec<_>, Vec<_>) =
+            self.iter().filter(|listing| wanted(listing)).partition(|listing| listing.is_over(now));
         coming.sort_unstable_by_key(|listing| (listing.slot.period.start, listing.id));
         past.sort_unstable_by_key(|listing| (Reverse(listing.slot.period.start), listing.id));
         coming.into_iter().chain(past).map(|listing| listing.id).collect()

@@ -4,6 +4,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    UserId,
     account::{Account, Email},
     secret::{TokenHash, random_token},
 };
@@ -68,6 +69,8 @@ pub(crate) struct ResetToken {
 #[derive(Debug, Clone)]
 pub(crate) struct Bearer {
     pub email: Email,
+    /// Absent from tokens that another server or an earlier release issued.
+    pub user: Option<UserId>,
     /// The login that the token names or, for a token with only `sub`, `iat` and `exp`, a hash of the token.
     pub login: String,
     pub names_its_login: bool,

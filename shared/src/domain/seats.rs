@@ -51,6 +51,13 @@ pub(crate) fn lay_out(event: &Event, taken: u32, queueing: bool) -> Vec<Block> {
     (0..blocks).map(block).collect()
 }
 
+/// What an event shows of its seats and its waitlist.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct SeatCounts {
+    pub confirmed: u32,
+    pub waiting: u32,
+}
+
 /// An event with its seats, as one read saw them.
 #[derive(Debug, Clone)]
 pub struct Seating {
@@ -72,6 +79,10 @@ impl Seating {
 
     pub fn waiting(&self, now: Timestamp) -> u32 {
         if self.event.status(now).is_open() { self.waiting } else { 0 }
+    }
+
+    pub fn counts(&self, now: Timestamp) -> SeatCounts {
+        SeatCounts { confirmed: self.confirmed(), waiting: self.waiting(now) }
     }
 
     pub(crate) fn is_queueing(&self) -> bool {

@@ -30,6 +30,7 @@ pub use self::{
         directory::{AccountFilter, AccountRow},
         links::LinkKind,
     },
+    events::pages::{ListedEvent, PageStart},
     outbox::{Claim, Due, PendingJob, Provisional, set_aside::SetAside},
     reports::ReportUpdate,
     reviews::{
@@ -50,6 +51,7 @@ pub struct Store {
     clock: Clock,
     registration_ids: table::Lease,
     catalogue: events::catalogue::Cache,
+    pages: events::pages::Cache,
 }
 
 impl Store {
@@ -69,6 +71,7 @@ impl Store {
             clock,
             registration_ids: Default::default(),
             catalogue: Default::default(),
+            pages: Default::default(),
         }
     }
 

@@ -5,6 +5,6 @@ use crate::Result;
 
 impl Store {
     pub async fn upkeep(&self) -> Result<()> {
-        self.number_audit_entries().await
+        futures::try_join!(self.number_audit_entries(), self.mend_timetable()).map(drop)
     }
 }

@@ -16,9 +16,17 @@ pub async fn everything(app: &TestApp) {
     waitlists(app, &organizer).await;
     big_exports(app, &organizer).await;
     an_event_from_sign_up_to_certificates(app, &organizer).await;
+    stale_timetable(app).await;
     // Long enough for every file that was not kept to be deleted.
     app.advance(days(3));
     app.run_worker().await;
+}
+
+/// As a function of format 1 leaves it.
+async fn stale_timetable(app: &TestApp) {
+    let row = app.items().await.into_iter().find(|item| item["pk"].as_s().unwrap() == "TIMETABLE").unwrap();
+    app.set_attribute(("TIMETABLE", row["sk"].as_s().unwrap()), "id", AttributeValue::N("99".into())).await;
+    app.set_attribute(("CATALOGUE", "HEAD"), "timetabled", AttributeValue::N("0".into())).await;
 }
 
 async fn read(caller: &Caller, paths: &[&str]) {
@@ -114,7 +122,7 @@ async fn deserted_line(app: &TestApp, organizer: &User) -> (Event, User) {
     (event, seated)
 }
 
-/// Whichever function frees a seat also ends the line, and the worker does if that function fails to.
+/// Whichever function frees a seat also looks for someone to give it to, and the worker does if that function fails to.
 async fn waitlists(app: &TestApp, organizer: &User) {
     let (event, _) = deserted_line(app, organizer).await;
     app.change_event(organizer, event, json!({ "updatedCapacity": 2 })).await;
@@ -169,7 +177,7 @@ async fn an_event_from_sign_up_to_certificates(app: &TestApp, organizer: &User) 
     let ticket =
         student.get(format!("/api/registrations/{}/ticket", student.registration(event).await)).await.expect(200);
     organizer.get(format!("/api/registrations/event/{event}/participants")).await.expect(200);
-    read(&student, &["/api/events", &format!("/api/events/{event}")]).await;
+    read(&student, &["/api/events", "/api/events", &format!("/api/events/{event}")]).await;
     read(app.guest(), &["/api/calendar/events.ics", &format!("/api/calendar/event/{event}")]).await;
     for _first_and_its_replacement in 0..2 {
         let feed = student.post("/api/calendar/token").await.expect(201).string("url");

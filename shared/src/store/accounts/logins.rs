@@ -20,7 +20,7 @@ use crate::{
     },
 };
 
-fn login_key(id: &str) -> Key {
+pub(crate) fn login_key(id: &str) -> Key {
     Key::only(format!("LOGIN#{id}"))
 }
 

@@ -36,23 +36,46 @@ const EVENTS_PER_CHUNK: u64 = 128;
 /// Loading a few at a time keeps a cold start's memory low.
 const CHUNKS_PER_READ: usize = 16;
 
+pub(super) fn head_key() -> Key {
+    key("HEAD")
+}
+
+/// What every list reads first.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Head {
+    pub version: u64,
+    /// Equal to `version` while the timetable is whole. A function of format 1 raises only `version`.
+    pub timetabled: u64,
+    /// The events in the timetable.
+    pub listed: i64,
+}
+
 fn key(sk: impl std::fmt::Display) -> Key {
     Key::new("CATALOGUE", sk)
 }
 
 /// A JSON array rather than a map: the field names would be half of it.
 #[derive(Serialize, Deserialize)]
-struct Entry(String, String, (Date, Time, Time), (Timestamp, Timestamp), Option<Closure>, OrganizationType, UserId);
+pub(super) struct Entry(
+    String,
+    String,
+    (Date, Time, Time),
+    (Timestamp, Timestamp),
+    Option<Closure>,
+    OrganizationType,
+    UserId,
+);
 
 impl Entry {
-    fn of(event: &Event) -> Self {
+    pub fn of(event: &Event) -> Self {
         let (plan, slot) = (&event.plan, event.plan.slot);
         let (wall, instants) = ((slot.date, slot.start_time, slot.end_time), (slot.period.start, slot.period.end));
         let (title, venue) = (plan.title.clone(), plan.venue.clone());
         Self(title, venue, wall, instants, event.closure, plan.organization_type, event.organizer.contact.id)
     }
 
-    fn into_listing(self, id: EventId, report: ReportStatus) -> Listing {
+    pub fn into_listing(self, id: EventId, report: ReportStatus) -> Listing {
         let Self(title, venue, (date, start_time, end_time), (start, end), closure, organization_type, organizer) =
             self;
         let slot = Slot { date, start_time, end_time, period: Period { start, end } };
@@ -92,16 +115,19 @@ impl Cache {
 }
 
 impl Tx {
-    pub(crate) fn list_event(&mut self, event: &Event) -> Result<()> {
-        self.set_in_catalogue('e', event.id, serde_json::to_string(&Entry::of(event)).map_err(Error::internal)?);
+    pub(super) fn list_event(&mut self, old: Option<&Event>, event: &Event) -> Result<()> {
+        let entry = serde_json::to_string(&Entry::of(event)).map_err(Error::internal)?;
+        self.timetable_event(old, event, &entry);
+        let is_listed = |event: &Event| i64::from(!event.is_cancelled());
+        self.set_in_catalogue('e', event.id, entry, is_listed(event) - old.map_or(0, is_listed));
         Ok(())
     }
 
     pub(crate) fn list_report(&mut self, report: &Report) {
-        self.set_in_catalogue('r', report.id.event(), report.status.to_string());
+        self.set_in_catalogue('r', report.id.event(), report.status.to_string(), 0);
     }
 
-    fn set_in_catalogue(&mut self, prefix: char, event: EventId, value: String) {
+    fn set_in_catalogue(&mut self, prefix: char, event: EventId, value: String, newly_listed: i64) {
         let (chunk, one) = (event.0 / EVENTS_PER_CHUNK, || (":one", number(1)));
         let set = Expression::new(
             format!("SET #{prefix}{event} = :value ADD #version :one"),
@@ -109,16 +135,28 @@ impl Tx {
         );
         self.update(key(format!("CHUNK#{chunk}")), set, None);
         self.update(key("INDEX"), Expression::new(format!("ADD #c{chunk} :one"), [one()]), None);
-        self.update(key("HEAD"), Expression::new("ADD #version :one", [one()]), None);
+        let count = "ADD #version :one, #timetabled :one, #listed :listed";
+        self.update(head_key(), Expression::new(count, [one(), (":listed", number(newly_listed))]), None);
     }
 }
 
 impl Store {
     pub async fn catalogue(&self) -> Result<Catalogue> {
-        let head = self.item(key("HEAD")).await?.unwrap_or_default();
+        self.catalogue_at(self.catalogue_head().await?).await
+    }
+
+    pub(super) async fn catalogue_head(&self) -> Result<Head> {
+        Ok(self.value(head_key()).await?.unwrap_or_default())
+    }
+
+    pub(super) fn holds_catalogue(&self) -> bool {
+        !self.catalogue.chunks().is_empty()
+    }
+
+    pub(super) async fn catalogue_at(&self, head: Head) -> Result<Catalogue> {
         // Summing what is really held means that a load which overlapped a write is repeated, not trusted.
         let held: u64 = self.catalogue.chunks().values().map(|chunk| chunk.version).sum();
-        if read_number(head.get("version")).unwrap_or(0) != held {
+        if head.version != held {
             self.reload_catalogue().await?;
         }
         Ok(Catalogue(self.catalogue.chunks().values().map(|chunk| chunk.listings.clone()).collect()))

@@ -1,6 +1,9 @@
 //! Events. One partition holds an event and its seat blocks, so one query reads them all.
 
 pub(super) mod catalogue;
+mod counts;
+pub(super) mod pages;
+mod timetable;
 
 use std::collections::HashMap;
 
@@ -94,7 +97,7 @@ impl Store {
     /// Writes an event with its seats, its catalogue entry and its reminders.
     pub(crate) fn save_event(&self, tx: &mut Tx, old: Option<&Seating>, event: &Event) -> Result<()> {
         tx.put(event);
-        tx.list_event(event)?;
+        tx.list_event(old.map(|old| &old.event), event)?;
         match old {
             // The blocks' conditions name the old revision, which guards the event's own item as well.
             Some(old) => {

@@ -16,7 +16,7 @@ use crate::{
     },
     store::{
         Store, Stored, Tx,
-        events::{block_condition, block_key, waiting_key},
+        events::waiting_key,
         table::{Expression, Key, Range, Record, number, padded, read_number, record},
     },
 };
@@ -93,10 +93,7 @@ impl Tx {
     /// Puts the event into queueing mode for good, and takes over a line of format 1 in its order.
     pub(super) fn open_line(&mut self, seating: &Seating, line: &Line) {
         let event = seating.event.id;
-        match seating.blocks.first().filter(|block| block.queueing) {
-            Some(block) => self.check(block_key(event, block), block_condition(block, "attribute_exists(pk)")),
-            None => self.rewrite_blocks(seating, &seats::lay_out(&seating.event, seating.taken(), true)),
-        }
+        self.rewrite_blocks(seating, &seats::lay_out(&seating.event, seating.taken(), true));
         let as_read = match &line.format_1 {
             Some(list) => {
                 Expression::new("#students = :list", [(":list", AttributeValue::L(list.iter().map(number).collect()))])

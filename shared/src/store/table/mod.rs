@@ -11,4 +11,4 @@ pub(super) use read::{Range, in_parallel, values};
 pub(crate) use record::Stored;
 pub(super) use record::{Item, Key, Record, fresh_key, number, padded, read_number, string};
 pub(crate) use write::Tx;
-pub(super) use write::{Expression, STRIDE};
+pub(super) use write::{Expression, STRIDE, unchanged};

@@ -7,7 +7,7 @@ use std::{
 
 use aws_sdk_dynamodb::{
     operation::query::{QueryOutput, builders::QueryFluentBuilder},
-    types::{KeysAndAttributes, Select},
+    types::{AttributeValue, KeysAndAttributes, Select},
 };
 use futures::{StreamExt, TryStreamExt, stream};
 use serde::de::DeserializeOwned;
@@ -53,6 +53,11 @@ impl Range {
     pub fn with_sort_key(mut self, condition: &str, sk: impl Display) -> Self {
         self.keys.text = format!("pk = :pk AND {condition}");
         self.keys.values.insert(":sk".into(), string(sk));
+        self
+    }
+
+    pub fn with_values<const N: usize>(mut self, values: [(&str, AttributeValue); N]) -> Self {
+        self.keys.values.extend(values.map(|(name, value)| (name.to_owned(), value)));
         self
     }
 

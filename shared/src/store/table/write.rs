@@ -31,6 +31,11 @@ impl Expression {
         Self { text: text.into(), values: values.into_iter().map(|(name, value)| (name.to_owned(), value)).collect() }
     }
 
+    /// No item is there, or only an expired one.
+    pub fn absent(now: Timestamp) -> Self {
+        Self::new("attribute_not_exists(pk) OR #ttl <= :now", [(":now", number(now.as_second()))])
+    }
+
     /// The placeholders of a request's expressions, or `None` where DynamoDB would refuse an empty map.
     pub fn placeholders(expressions: &[Option<&Self>]) -> (Option<HashMap<String, String>>, Option<Item>) {
         let (mut names, mut values) = (HashMap::new(), Item::new());
@@ -68,9 +73,7 @@ impl Tx {
 
     /// Writes a record only if none is there.
     pub fn insert<T: Record>(&mut self, value: &T) {
-        let absent =
-            Expression::new("attribute_not_exists(pk) OR #ttl <= :now", [(":now", number(self.now.as_second()))]);
-        self.write_record(value, Some(absent));
+        self.write_record(value, Some(Expression::absent(self.now)));
     }
 
     /// Writes a record only if it is still as it was read.
@@ -143,7 +146,7 @@ impl Tx {
     }
 }
 
-fn unchanged<T>(read: &Stored<T>) -> Expression {
+pub(crate) fn unchanged<T>(read: &Stored<T>) -> Expression {
     Expression::new("ver = :ver", [(":ver", number(read.version))])
 }
 

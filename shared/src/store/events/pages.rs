@@ -1,0 +1,219 @@
+//! A page of the public list. Warm and in demand, it costs one call whatever its size.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
+
+use futures::try_join;
+use jiff::{Timestamp, civil::Date};
+
+use super::{
+    catalogue::{Head, head_key},
+    counts::{Counts, MAX_AGE, SharedCounts, Wanted, counts_key, counts_of},
+};
+use crate::{
+    Result,
+    domain::{
+        EventId, UserId,
+        account::{Account, Role},
+        agenda::Agenda,
+        catalogue::{Catalogue, EventFilter},
+        event::Event,
+        login::{Bearer, Login},
+        seats::SeatCounts,
+        secret::TokenHash,
+    },
+    store::{
+        Store, Stored, Window,
+        accounts::{account_key, logins::login_key},
+        seats::agenda::agenda_key,
+    },
+};
+
+/// A page that lies deeper than this is cheaper from the catalogue than from the timetable.
+const FRONT_ROWS: usize = 400;
+/// The largest page, which bounds the memory that whole events take.
+const EVENTS_HELD: usize = 200;
+
+/// What a process remembers for as long as the catalogue's version stays the same.
+#[derive(Default)]
+struct Memory {
+    version: u64,
+    /// The list's first events, until one of them ends.
+    front: Option<(Vec<EventId>, std::ops::Range<Timestamp>)>,
+    from_today: Option<(Date, Catalogue)>,
+    events: HashMap<EventId, Arc<Event>>,
+    /// When each page was last served, for a second.
+    served: HashMap<String, Timestamp>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Cache(Arc<Mutex<Memory>>);
+
+impl Cache {
+    fn at(&self, version: u64) -> MutexGuard<'_, Memory> {
+        let mut memory = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if memory.version != version {
+            *memory = Memory { version, ..Memory::default() };
+        }
+        memory
+    }
+}
+
+/// The first read of a page, which shares its call with that of the caller's account.
+pub struct PageStart {
+    filter: EventFilter,
+    window: Window,
+    name: String,
+    asked_at: Timestamp,
+    head: Head,
+    counts: Option<Stored<SharedCounts>>,
+    agenda: Option<Agenda>,
+}
+
+pub(crate) struct Identified {
+    pub account: Option<Stored<Account>>,
+    pub login: Option<Stored<Login>>,
+}
+
+#[non_exhaustive]
+pub struct ListedEvent {
+    pub event: Arc<Event>,
+    /// Up to a second old, unless the viewer has just changed them.
+    pub counts: SeatCounts,
+    pub viewer_has_seat: bool,
+}
+
+impl Store {
+    pub(crate) async fn start_page(
+        &self,
+        filter: EventFilter,
+        window: Window,
+        bearer: Option<&Bearer>,
+    ) -> Result<(PageStart, Identified)> {
+        let (name, asked_at) = (TokenHash::of(format!("{filter:?} {window:?}")).to_string(), self.clock.now());
+        let (account, login) = bearer.map(|it| (account_key(&it.email), login_key(&it.login))).unzip();
+        let user = bearer.and_then(|bearer| bearer.user);
+        let own = [account.clone(), login.clone(), user.map(agenda_key)].into_iter().flatten();
+        let mut found = self.batch(own.chain([head_key(), counts_key(&name)]).collect()).await?;
+        let head = found.take(&head_key())?.map(|head| head.value).unwrap_or_default();
+        let agenda = match user {
+            Some(user) => Some(found.take(&agenda_key(user))?.map_or_else(|| Agenda::empty(user), |it| it.value)),
+            None => None,
+        };
+        let identified = match account.zip(login) {
+            Some((account, login)) => Identified { account: found.take(&account)?, login: found.take(&login)? },
+            None => Identified { account: None, login: None },
+        };
+        let counts = found.take(&counts_key(&name))?;
+        Ok((PageStart { filter, window, name, asked_at, head, counts, agenda }, identified))
+    }
+
+    /// The page's events, and how many match its filter.
+    pub async fn page(&self, mut start: PageStart, viewer: Option<&Account>) -> Result<(Vec<ListedEvent>, usize)> {
+        let student = viewer.filter(|viewer| viewer.role() == Role::Student).map(|student| student.id);
+        let agenda = self.agenda_of(student, start.agenda.take());
+        let ((ids, total), now) = (self.page_ids(&start).await?, start.asked_at);
+        let (agenda, (events, mut counts)) = try_join!(agenda, self.events_and_counts(&mut start, &ids))?;
+        let mut seats = HashSet::new();
+        if let Some(agenda) = agenda {
+            let touched = Vec::from_iter(ids.iter().copied().filter(|id| agenda.has_just_touched(*id, now)));
+            // An agenda forgets events that are over.
+            let over = Vec::from_iter(events.iter().filter(|it| !it.status(now).is_open()).map(|it| it.id));
+            let (fresh, past) = try_join!(self.seatings(&touched), self.registered_among(agenda.student, &over))?;
+            counts.extend(counts_of(&fresh, now));
+            seats = agenda.events.into_iter().chain(past).collect();
+        }
+        let listed = |event: Arc<Event>| {
+            Some(ListedEvent { counts: *counts.get(&event.id)?, viewer_has_seat: seats.contains(&event.id), event })
+        };
+        Ok((events.into_iter().filter_map(listed).collect(), total))
+    }
+
+    /// A token from another server does not say whose agenda to read along with the account.
+    async fn agenda_of(&self, student: Option<UserId>, read: Option<Agenda>) -> Result<Option<Agenda>> {
+        match (student, read) {
+            (None, _) => Ok(None),
+            (Some(student), Some(read)) if read.student == student => Ok(Some(read)),
+            (Some(student), _) => self.value(agenda_key(student)).await,
+        }
+    }
+
+    async fn page_ids(&self, start: &PageStart) -> Result<(Vec<EventId>, usize)> {
+        let (PageStart { filter, window, head, .. }, now) = (start, start.asked_at);
+        let (today, depth) = (self.clock.wall(now).date(), window.offset + window.size);
+        let has_timetable = head.timetabled == head.version && !self.holds_catalogue();
+        if has_timetable && *filter == EventFilter::default() && depth <= FRONT_ROWS {
+            let total = usize::try_from(head.listed).unwrap_or_default();
+            return Ok((window.of(self.front(head.version, depth.min(total), now).await?), total));
+        }
+        let catalogue = match has_timetable && filter.from.is_some_and(|from| today <= from) {
+            true => self.catalogue_from(today, head.version).await?,
+            false => self.catalogue_at(*head).await?,
+        };
+        let matches = catalogue.select(now, |event| filter.admits(event));
+        Ok((window.of(matches.iter().copied()), matches.len()))
+    }
+
+    async fn front(&self, version: u64, count: usize, now: Timestamp) -> Result<Vec<EventId>> {
+        let held = self.pages.at(version).front.clone();
+        if let Some((ids, _)) = held.filter(|(ids, valid)| count <= ids.len() && valid.contains(&now)) {
+            return Ok(ids);
+        }
+        let front = self.front_of_timetable(count, now).await?;
+        let next_end = front.iter().map(|event| event.slot.period.end).filter(|end| now < *end).min();
+        let mut ids = front.select(now, |_| true);
+        ids.truncate(count);
+        self.pages.at(version).front = Some((ids.clone(), now..next_end.unwrap_or(Timestamp::MAX)));
+        Ok(ids)
+    }
+
+    async fn catalogue_from(&self, today: Date, version: u64) -> Result<Catalogue> {
+        let held = self.pages.at(version).from_today.clone();
+        if let Some((_, catalogue)) = held.filter(|(day, _)| *day == today) {
+            return Ok(catalogue);
+        }
+        let catalogue = self.timetable_from_today().await?;
+        self.pages.at(version).from_today = Some((today, catalogue.clone()));
+        Ok(catalogue)
+    }
+
+    async fn events_and_counts(&self, start: &mut PageStart, ids: &[EventId]) -> Result<(Vec<Arc<Event>>, Counts)> {
+        let (version, now) = (start.head.version, start.asked_at);
+        let is_in_demand = {
+            let served = &mut self.pages.at(version).served;
+            served.retain(|_, at| now <= *at + MAX_AGE);
+            served.insert(start.name.clone(), now).is_some()
+        };
+        let wanted = Wanted { page: &start.name, version, events: ids, asked_at: now };
+        match wanted.found_in(start.counts.as_deref()) {
+            Some(counts) => Ok((self.held_events(version, ids).await?, counts)),
+            None if is_in_demand && !ids.is_empty() => {
+                try_join!(self.held_events(version, ids), self.renew_counts(&wanted, start.counts.take()))
+            }
+            None => {
+                let seatings = self.seatings(ids).await?;
+                let counts = counts_of(&seatings, now);
+                Ok((seatings.into_iter().map(|seating| Arc::new(seating.event)).collect(), counts))
+            }
+        }
+    }
+
+    async fn held_events(&self, version: u64, ids: &[EventId]) -> Result<Vec<Arc<Event>>> {
+        let mut found: HashMap<_, _> = {
+            let held = &self.pages.at(version).events;
+            ids.iter().filter_map(|id| Some((*id, held.get(id)?.clone()))).collect()
+        };
+        let missing = Vec::from_iter(ids.iter().copied().filter(|id| !found.contains_key(id)));
+        if !missing.is_empty() {
+            found.extend(self.events(&missing).await?.into_iter().map(|(id, event)| (id, Arc::new(event))));
+            let held = &mut self.pages.at(version).events;
+            if held.len() + missing.len() > EVENTS_HELD {
+                held.clear();
+            }
+            held.extend(found.clone());
+        }
+        Ok(ids.iter().filter_map(|id| found.remove(id)).collect())
+    }
+}
