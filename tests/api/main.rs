@@ -34,4 +34,5 @@ mod sheets;
 mod stored;
 mod throttle;
 mod tokens;
+mod upgrade;
 mod waitlist;
