@@ -1,19 +1,25 @@
-//! The Lambda functions of EMS. [`table`] says which routes each one serves; each binary in `src/bin` runs one.
+//! The Lambda functions of EMS. [`route_table`] says which routes each one serves; each binary in `src/bin` runs one.
 
+mod gateway;
 mod ics;
+mod input;
 mod lambda;
 mod openapi;
+pub mod route_table;
 mod router;
 mod routes;
 mod startup;
-pub mod table;
 mod views;
 pub mod worker;
 
+pub use gateway::gateway;
 pub use lambda::run;
 pub use openapi::openapi;
-pub use router::{Function, Route, gateway};
-pub use table::FUNCTIONS;
+/// The name under which version 0.1 published it.
+#[doc(hidden)]
+pub use route_table as table;
+pub use route_table::FUNCTIONS;
+pub use router::{Function, Route};
 
 #[cfg(panic = "abort")]
 compile_error!("a panic in a handler or a sheet reader must be caught: keep `panic = \"unwind\"` in Cargo.toml");

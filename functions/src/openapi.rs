@@ -8,7 +8,10 @@ use utoipa::openapi::{
     security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme},
 };
 
-use crate::{FUNCTIONS, Function, Route};
+use crate::{
+    Route,
+    route_table::{all_operations, all_routes},
+};
 
 const JSON: &str = "application/json";
 const BEARER: &str = "bearer";
@@ -22,14 +25,14 @@ pub fn openapi() -> OpenApi {
     let (mut paths, mut schemas) = (Paths::new(), vec![("Error".to_owned(), error_schema())]);
     // The page's sections follow the route table, so that logging in comes first.
     let mut tags = Vec::new();
-    for route in FUNCTIONS.iter().flat_map(Function::routes) {
-        let operation = complete((route.describe)(&mut schemas), &route);
+    for (route, (method, operation)) in all_routes().into_iter().zip(all_operations(&mut schemas)) {
+        let operation = complete(operation, &route);
         for tag in operation.tags.iter().flatten().map(Tag::new) {
             if !tags.contains(&tag) {
                 tags.push(tag);
             }
         }
-        paths.add_path_operation(&route.path, vec![route.documented_method], operation);
+        paths.add_path_operation(&route.path, vec![method], operation);
     }
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     OpenApiBuilder::new()

@@ -1,19 +1,29 @@
 //! Requests that match no route.
 
 use axum::{
+    Extension,
     http::{Method, Uri, header},
     response::{IntoResponse, Redirect, Response},
 };
 use ems_shared::{Error, Refusal, Result, auth::Caller, http::Peer};
 
-use crate::{FUNCTIONS, Function};
+use crate::Route;
 
 /// Guests may read anything under these, and so may learn that it is not there.
 const PUBLIC_PREFIXES: [&str; 2] = ["/api/events/", "/api/uploads/"];
 
+#[derive(Clone, Copy)]
+pub(crate) struct KnownRoutes(pub fn() -> Vec<Route>);
+
 /// The gateway's default route. Without a token, an unknown path looks like any protected one.
-pub(crate) async fn refuse(method: Method, uri: Uri, peer: Peer, caller: Result<Caller>) -> Result<Response> {
-    let routes: Vec<_> = FUNCTIONS.iter().flat_map(Function::routes).collect();
+pub(crate) async fn refuse(
+    Extension(known): Extension<KnownRoutes>,
+    method: Method,
+    uri: Uri,
+    peer: Peer,
+    caller: Result<Caller>,
+) -> Result<Response> {
+    let routes = known.0();
     let methods_of = |path: &str| -> Vec<&str> {
         let mut methods: Vec<_> =
             routes.iter().filter(|route| route.matches(path)).map(|route| route.method.as_str()).collect();

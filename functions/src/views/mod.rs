@@ -1,9 +1,11 @@
 //! The JSON shapes that more than one resource sends. Nulls are sent, never left out.
 
+mod change;
 mod event;
 mod proposal;
 mod report;
 
+pub(crate) use change::ChangeView;
 use ems_shared::clock::Clock;
 pub(crate) use event::EventView;
 use jiff::{

@@ -4,6 +4,7 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+pub use super::notice::News;
 use super::{EventId, ReportId, UserId, account::Email, notice::Notice};
 
 /// After this many failures a job is set aside for an operator.
@@ -39,16 +40,6 @@ pub enum Job {
     },
     DeleteFiles {
         paths: Vec<String>,
-    },
-}
-
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub enum News {
-    Changed,
-    Cancelled,
-    /// Void if the event no longer starts then.
-    StartsSoon {
-        start: Timestamp,
     },
 }
 

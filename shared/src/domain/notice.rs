@@ -9,7 +9,6 @@ use super::{
     agenda::Seated,
     change::ChangeRequest,
     event::Event,
-    job::News,
     proposal::Proposal,
     report::{DeadlineReminder, Report, ReportStatus, Submission},
     review::{ReviewStatus, Stage},
@@ -28,6 +27,17 @@ pub struct Notice {
     pub subject: String,
     pub body: String,
     pub event: Option<EventId>,
+}
+
+/// What an event's registrants are told.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub enum News {
+    Changed,
+    Cancelled,
+    /// Void if the event no longer starts then.
+    StartsSoon {
+        start: Timestamp,
+    },
 }
 
 /// The in-app copy of a notice.

@@ -4,7 +4,7 @@ use jiff::{SignedDuration, Timestamp, ToSpan, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    ReportId, UserId,
+    EventId, ReportId, UserId,
     account::{Account, Email},
     attendance::{AttendanceType, Attendee},
     event::{Event, Organizer},
@@ -239,6 +239,10 @@ impl Report {
 
     pub fn not_found(id: ReportId) -> Error {
         Error::not_found("REPORT_NOT_FOUND", format!("Report not found with ID: {id}"))
+    }
+
+    pub(crate) fn not_found_for(event: EventId) -> Error {
+        Error::not_found("REPORT_NOT_FOUND", format!("Report not found for event ID: {event}"))
     }
 
     pub(crate) fn files(&self) -> impl Iterator<Item = &String> {

@@ -2,8 +2,8 @@
 //!
 //! A worker claims a job by moving it into the future. If the worker fails or dies, the job simply comes due again.
 
-pub(super) mod inbox;
 pub(super) mod jobs;
+pub(super) mod notifications;
 pub(super) mod set_aside;
 
 use std::ops::Deref;

@@ -72,6 +72,14 @@ impl Store {
         Ok(self.find_report(id).await?.map(|found| found.0))
     }
 
+    pub async fn report_with_id(&self, id: ReportId) -> Result<Report> {
+        Ok(self.existing_report(id).await?.0)
+    }
+
+    pub async fn report_of_event(&self, event: EventId) -> Result<Report> {
+        self.report(event.report()).await?.ok_or_else(|| Report::not_found_for(event))
+    }
+
     async fn find_report(&self, id: ReportId) -> Result<Option<Found>> {
         if let Some(stored) = self.get::<Report>(report_key(id)).await? {
             return Ok(Some(Found(stored.value.clone(), Some(stored))));

@@ -10,7 +10,6 @@ use ems_shared::{
 };
 use utoipa::ToSchema;
 
-use super::reports;
 use crate::views::{Binary, CSV, ReportView};
 
 /// One of the two.
@@ -32,7 +31,7 @@ pub(crate) async fn upload_template(
     Id(id): Id<ReportId>,
     form: Result<Form>,
 ) -> Result<Reply<ReportView>> {
-    reports::by_id(&app, id).await?.check_template_uploadable_by(&me)?;
+    app.store().report_with_id(id).await?.check_template_uploadable_by(&me)?;
     let sent = app.files().receive(me.id, &form?, ("certTemplate", "uploadIDs"), 1).await?.pop();
     let template = text::required("The part certTemplate", Ok(sent))?.document()?;
     let stored = app.files().put(vec![template.at(&format!("reports/{id}/cert-templates"), None)]).await?;
@@ -42,7 +41,7 @@ pub(crate) async fn upload_template(
 
 /// `what` is the thing to download, as the refusals name it.
 async fn approved_report(app: &App, me: &Caller, id: ReportId, what: &str) -> Result<Report> {
-    let report = reports::by_id(app, id).await?;
+    let report = app.store().report_with_id(id).await?;
     if !report.is_owned_by(me) {
         let message = format!("You are not authorized to download the certificate {what} for this report");
         return Err(Error::forbidden("NOT_OWNER", message));

@@ -21,7 +21,6 @@ use ems_shared::{
 use tokio::task::spawn_blocking;
 use utoipa::ToSchema;
 
-use super::reports;
 use crate::views::{Binary, ReportView};
 
 /// More than any report takes, so that a wrong count is reported as such.
@@ -164,7 +163,7 @@ pub(crate) async fn submit_report(
     Id(event): Id<EventId>,
     form: Result<Form>,
 ) -> Result<Reply<ReportView>> {
-    let report = reports::of_event(&app, event).await?;
+    let report = app.store().report_of_event(event).await?;
     Ok(Reply::ok("Report submitted successfully", submit(&app, &me, report, form, Submission::First).await?))
 }
 
@@ -179,7 +178,7 @@ pub(crate) async fn resubmit_report(
     Id(id): Id<ReportId>,
     form: Result<Form>,
 ) -> Result<Reply<ReportView>> {
-    let report = reports::by_id(&app, id).await?;
+    let report = app.store().report_with_id(id).await?;
     Ok(Reply::ok("Report resubmitted successfully", submit(&app, &me, report, form, Submission::AfterRejection).await?))
 }
 

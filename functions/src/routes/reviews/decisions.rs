@@ -14,7 +14,10 @@ use futures::try_join;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::views::{ProposalView, WallTime};
+use crate::{
+    input::Rejection,
+    views::{ProposalView, WallTime},
+};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
@@ -87,20 +90,6 @@ pub(crate) async fn get_proposal(
 #[derive(Deserialize, ToSchema)]
 pub(crate) struct Comment {
     comment: Option<String>,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Rejection {
-    #[schema(value_type = String)]
-    rejection_reason: Option<String>,
-}
-
-impl Rejection {
-    /// No body at all is a missing reason.
-    pub(super) fn verdict(body: Option<Json<Self>>) -> Result<Verdict> {
-        Verdict::reject(body.and_then(|Json(body)| body.rejection_reason).as_deref())
-    }
 }
 
 /// Approve a proposal at my department's stage (admin)

@@ -16,7 +16,7 @@ use ems_shared::{
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::profile::ProfileFields;
+use crate::input::ProfileFields;
 
 #[derive(Deserialize, ToSchema)]
 pub(crate) struct Credentials {

@@ -7,7 +7,7 @@ use ems_shared::{
     domain::{
         EventId, ReportId,
         account::Role,
-        report::{Report, ReportStatus},
+        report::ReportStatus,
         review::{Department, Verdict},
         text,
     },
@@ -38,15 +38,6 @@ pub(crate) async fn list_reports(
     Ok(Reply::list("Reports retrieved successfully", reports))
 }
 
-pub(super) async fn of_event(app: &App, event: EventId) -> Result<Report> {
-    let absent = || Error::not_found("REPORT_NOT_FOUND", format!("Report not found for event ID: {event}"));
-    app.store().report(event.report()).await?.ok_or_else(absent)
-}
-
-pub(super) async fn by_id(app: &App, id: ReportId) -> Result<Report> {
-    app.store().report(id).await?.ok_or_else(|| Report::not_found(id))
-}
-
 /// An event's report, which exists once the event is completed (its organizer, its organization's admins, super admins)
 #[utoipa::path(get, path = "/api/reports/{eventID}", tag = "Reports", responses((status = 200, body = ReportView)))]
 pub(crate) async fn report_of_event(
@@ -55,7 +46,7 @@ pub(crate) async fn report_of_event(
     Id(event): Id<EventId>,
 ) -> Result<Reply<ReportView>> {
     caller.require(caller.role() == Role::Organizer || caller.is_staff())?;
-    let report = of_event(&app, event).await?;
+    let report = app.store().report_of_event(event).await?;
     report.check_readable_by(&caller)?;
     Ok(Reply::ok("Report retrieved successfully", ReportView::load(&app, report).await?))
 }

@@ -6,22 +6,23 @@ use ems_shared::{
     auth::{Organizer, Reviewer, Staff},
     domain::{
         EventId, RequestId,
-        catalogue::Catalogue,
-        change::{Ask, ChangeRequest, Changes},
-        event::{Event, EventStatus, MAX_CAPACITY},
+        change::{Ask, Changes},
+        event::{EventStatus, MAX_CAPACITY},
         review::{OrganizationType, ReviewStatus, Verdict},
         schedule, text,
     },
     http::{Form, Id, Integer, Json, Query, Reply},
-    store::{Bounded, NewRequest, Notify},
+    store::{NewRequest, Notify},
     validate,
 };
 use futures::try_join;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{proposals::attach, reviews::Rejection};
-use crate::views::{Binary, Day, TimeOfDay, VenueClash, WallTime, attachments_json};
+use crate::{
+    input::{Rejection, attach},
+    views::{Binary, ChangeView, Day, TimeOfDay},
+};
 
 /// A key that is absent or null leaves its value as it is.
 #[derive(Deserialize, ToSchema)]
@@ -80,99 +81,16 @@ impl UpdateFields {
     }
 }
 
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct UpdateRequest {
-    #[serde(rename = "requestID")]
-    request_id: RequestId,
-    #[serde(rename = "eventID")]
-    event_id: EventId,
-    event_title: String,
-    updated_title: Option<String>,
-    updated_description: Option<String>,
-    updated_date: Option<Day>,
-    updated_start_time: Option<TimeOfDay>,
-    updated_end_time: Option<TimeOfDay>,
-    updated_venue: Option<String>,
-    updated_capacity: Option<u32>,
-    updated_organization_type: Option<OrganizationType>,
-    updated_status: Option<EventStatus>,
-    /// The keys above whose values differed from the event's. Only these are applied.
-    changed_fields: Vec<&'static str>,
-    update_reason: String,
-    /// A JSON array of `{name, path, size}`, as a string.
-    attachments_json: String,
-    status: ReviewStatus,
-    rejection_reason: Option<String>,
-    submitted_at: WallTime,
-    /// Only for admins: other events in the venue at the time that approval would give.
-    venue_clashes: Option<Vec<VenueClash>>,
-}
-
-impl UpdateRequest {
-    fn new(app: &App, request: ChangeRequest, event: &Event, catalogue: Option<&Catalogue>) -> Self {
-        let outcome = request.changes.applied_to(event, 0, &app.clock().zoned_now()).ok();
-        let outcome = outcome.filter(|outcome| request.status.is_pending() && !outcome.is_cancelled());
-        let clashes =
-            |catalogue| outcome.map_or_else(Vec::new, |new| VenueClash::with(&new.plan, Some(new.id), catalogue));
-        let (rejection_reason, values) = (request.rejection_reason().map(str::to_owned), request.ask.values);
-        Self {
-            request_id: request.id,
-            event_id: event.id,
-            event_title: event.plan.title.clone(),
-            updated_title: values.title,
-            updated_description: values.description,
-            updated_date: values.date.map(Day),
-            updated_start_time: values.start_time.map(TimeOfDay),
-            updated_end_time: values.end_time.map(TimeOfDay),
-            updated_venue: values.venue,
-            updated_capacity: values.capacity,
-            updated_organization_type: values.organization_type,
-            updated_status: values.status,
-            changed_fields: changed_fields(&request.changes),
-            update_reason: request.ask.reason,
-            attachments_json: attachments_json(&request.attachments),
-            status: request.status,
-            rejection_reason,
-            submitted_at: WallTime::of(request.submitted_at, app.clock()),
-            venue_clashes: catalogue.map(clashes),
-        }
-    }
-
-    async fn load(app: &App, requests: Bounded<ChangeRequest>, catalogue: Option<&Catalogue>) -> Result<Bounded<Self>> {
-        let events =
-            app.store().events(&requests.items.iter().map(|request| request.event).collect::<Vec<_>>()).await?;
-        let view =
-            |request: ChangeRequest| events.get(&request.event).map(|event| Self::new(app, request, event, catalogue));
-        Ok(Bounded { items: requests.items.into_iter().filter_map(view).collect(), truncated: requests.truncated })
-    }
-}
-
-fn changed_fields(changes: &Changes) -> Vec<&'static str> {
-    let fields = [
-        ("updatedTitle", changes.title.is_some()),
-        ("updatedDescription", changes.description.is_some()),
-        ("updatedDate", changes.date.is_some()),
-        ("updatedStartTime", changes.start_time.is_some()),
-        ("updatedEndTime", changes.end_time.is_some()),
-        ("updatedVenue", changes.venue.is_some()),
-        ("updatedCapacity", changes.capacity.is_some()),
-        ("updatedOrganizationType", changes.organization_type.is_some()),
-        ("updatedStatus", changes.status.is_some()),
-    ];
-    fields.into_iter().filter_map(|(name, changed)| changed.then_some(name)).collect()
-}
-
 /// Ask to change or cancel my event (its organizer)
 #[utoipa::path(post, path = "/api/updates/event/{eventID}", tag = "Updates",
     request_body(content = UpdateForm, content_type = "multipart/form-data"),
-    responses((status = 201, body = UpdateRequest)))]
+    responses((status = 201, body = ChangeView)))]
 pub(crate) async fn request_update(
     State(app): State<App>,
     Organizer(me): Organizer,
     Id(id): Id<EventId>,
     form: Result<Form>,
-) -> Result<Reply<UpdateRequest>> {
+) -> Result<Reply<ChangeView>> {
     let seating = app.store().seating(id).await?;
     if !seating.event.is_run_by(&me) {
         return Err(Error::rule("NOT_OWNER", "Organizer is not allowed to update this event"));
@@ -182,13 +100,13 @@ pub(crate) async fn request_update(
     let changes = ask.values.differences(&seating.event, seating.taken(), &app.clock().zoned_now())?;
     let files = attach(&app, &me, &form, "updates", 0).await?;
     let request = app.store().submit_change(&seating.event, NewRequest { ask, changes, files }).await?;
-    Ok(Reply::created("Update request submitted successfully", UpdateRequest::new(&app, request, &seating.event, None)))
+    Ok(Reply::created("Update request submitted successfully", ChangeView::new(&app, request, &seating.event, None)))
 }
 
 /// My update requests (organizer)
-#[utoipa::path(get, path = "/api/updates/mine", tag = "Updates", responses((status = 200, body = Vec<UpdateRequest>)))]
-pub(crate) async fn my_updates(State(app): State<App>, Organizer(me): Organizer) -> Result<Reply<Vec<UpdateRequest>>> {
-    let requests = UpdateRequest::load(&app, app.store().changes_of(me.id).await?, None).await?;
+#[utoipa::path(get, path = "/api/updates/mine", tag = "Updates", responses((status = 200, body = Vec<ChangeView>)))]
+pub(crate) async fn my_updates(State(app): State<App>, Organizer(me): Organizer) -> Result<Reply<Vec<ChangeView>>> {
+    let requests = ChangeView::load(&app, app.store().changes_of(me.id).await?, None).await?;
     Ok(Reply::list("Update requests fetched successfully", requests))
 }
 
@@ -204,26 +122,22 @@ pub(crate) async fn withdraw_update(
 }
 
 /// Update requests that await my department (admin)
-#[utoipa::path(get, path = "/api/updates/pending", tag = "Updates", responses((status = 200, body = Vec<UpdateRequest>)))]
+#[utoipa::path(get, path = "/api/updates/pending", tag = "Updates", responses((status = 200, body = Vec<ChangeView>)))]
 pub(crate) async fn pending_updates(
     State(app): State<App>,
     Reviewer(_, department): Reviewer,
-) -> Result<Reply<Vec<UpdateRequest>>> {
+) -> Result<Reply<Vec<ChangeView>>> {
     let (requests, catalogue) = try_join!(app.store().changes_awaiting(department), app.store().catalogue())?;
-    let requests = UpdateRequest::load(&app, requests, Some(&catalogue)).await?;
+    let requests = ChangeView::load(&app, requests, Some(&catalogue)).await?;
     Ok(Reply::list("Pending event update requests fetched successfully", requests))
 }
 
 /// One update request (admin)
-#[utoipa::path(get, path = "/api/updates/{requestID}", tag = "Updates", responses((status = 200, body = UpdateRequest)))]
-pub(crate) async fn get_update(
-    State(app): State<App>,
-    _: Staff,
-    Id(id): Id<RequestId>,
-) -> Result<Reply<UpdateRequest>> {
+#[utoipa::path(get, path = "/api/updates/{requestID}", tag = "Updates", responses((status = 200, body = ChangeView)))]
+pub(crate) async fn get_update(State(app): State<App>, _: Staff, Id(id): Id<RequestId>) -> Result<Reply<ChangeView>> {
     let (request, catalogue) = try_join!(app.store().change_request(id), app.store().catalogue())?;
     let event = app.store().event(request.event).await?;
-    Ok(Reply::ok("Update request retrieved", UpdateRequest::new(&app, request, &event, Some(&catalogue))))
+    Ok(Reply::ok("Update request retrieved", ChangeView::new(&app, request, &event, Some(&catalogue))))
 }
 
 /// Approve an update request at my department's stage (admin)

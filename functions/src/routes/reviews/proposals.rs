@@ -3,23 +3,26 @@
 use axum::extract::State;
 use ems_shared::{
     App, Result,
-    auth::{Caller, Organizer},
+    auth::Organizer,
     domain::{
         ProposalId,
         event::{MAX_CAPACITY, Plan},
-        proposal::{Attachment, MAX_ATTACHMENTS},
+        proposal::Attachment,
         review::OrganizationType,
         schedule::{self, Slot},
         text,
     },
     http::{Form, Id, Integer, Reply},
-    store::{Provisional, Revision},
+    store::Revision,
     validate,
 };
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::views::{Binary, Day, ProposalView, TimeOfDay};
+use crate::{
+    input::attach,
+    views::{Binary, Day, ProposalView, TimeOfDay},
+};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -88,18 +91,6 @@ impl ProposalFields {
         let paths = earlier.iter().map(|file| file.path.clone());
         paths.filter(|path| listed.iter().any(|entry| entry.path.as_ref() == Some(path))).collect()
     }
-}
-
-/// Stores the form's files in `folder`, beside `already` that are there.
-pub(super) async fn attach(
-    app: &App,
-    owner: &Caller,
-    form: &Form,
-    folder: &str,
-    already: usize,
-) -> Result<Provisional<Attachment>> {
-    let files = app.files().receive(owner.id, form, ("files", "uploadIDs"), MAX_ATTACHMENTS - already).await?;
-    app.files().put(files.into_iter().map(|file| file.at(folder, None)).collect()).await
 }
 
 /// My proposals (organizer)

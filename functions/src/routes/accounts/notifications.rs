@@ -32,7 +32,8 @@ struct NotificationView {
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Inbox {
+#[schema(as = Inbox)]
+pub(crate) struct Notifications {
     #[serde(flatten)]
     page: Page<NotificationView>,
     unread_count: usize,
@@ -41,8 +42,12 @@ pub(crate) struct Inbox {
 /// My notifications, newest first
 #[utoipa::path(get, path = "/api/notifications", tag = "Notifications",
     params(("page" = Option<u32>, Query), ("size" = Option<u32>, Query, minimum = 1, description = "20 by default")),
-    responses((status = 200, body = Inbox)))]
-pub(crate) async fn list_notifications(State(app): State<App>, caller: Caller, query: Query) -> Result<Reply<Inbox>> {
+    responses((status = 200, body = Notifications)))]
+pub(crate) async fn list_notifications(
+    State(app): State<App>,
+    caller: Caller,
+    query: Query,
+) -> Result<Reply<Notifications>> {
     let paging = query.paging(20)?;
     let all = app.store().notifications(caller.id).await?;
     let (total, unread_count) = (all.items.len(), all.items.iter().filter(|one| !one.read).count());
@@ -56,7 +61,7 @@ pub(crate) async fn list_notifications(State(app): State<App>, caller: Caller, q
         created_at: WallTime::of(created_at, app.clock()),
     };
     let page = paging.page(paging.window().of(all.items.into_iter().map(view)), total);
-    Ok(Reply::ok("Notifications retrieved successfully", Inbox { page, unread_count }).truncated(all.truncated))
+    Ok(Reply::ok("Notifications retrieved successfully", Notifications { page, unread_count }).truncated(all.truncated))
 }
 
 /// Mark one notification as read

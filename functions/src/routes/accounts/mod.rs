@@ -1,0 +1,7 @@
+//! Who someone is.
+
+pub(crate) mod auth;
+pub(crate) mod notifications;
+pub(crate) mod passwords;
+pub(crate) mod profile;
+pub(crate) mod users;

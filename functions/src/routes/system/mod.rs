@@ -1,0 +1,5 @@
+//! What concerns the whole service.
+
+pub(crate) mod about;
+pub(crate) mod audit;
+pub(crate) mod uploads;
