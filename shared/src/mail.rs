@@ -30,12 +30,12 @@ pub struct Mail<'a> {
 
 impl Mail<'_> {
     fn to_mime(&self) -> Result<Vec<u8>> {
-        let from = self.from.map_or(LOCAL_SENDER, Email::as_str);
+        let from = self.from.map_or(Ok(LOCAL_SENDER.into()), Email::for_mail)?;
         let mut message = MessageBuilder::new()
             .message_id(format!("{}.{from}", self.id))
             .date(self.date.as_second())
-            .from(("EMS", from))
-            .to(self.to.as_str())
+            .from(("EMS", from.as_str()))
+            .to(self.to.for_mail()?)
             .subject(format!("[EMS] {}", self.subject))
             .text_body(self.body);
         if let Some(calendar) = &self.calendar {
@@ -74,8 +74,8 @@ impl Mailer {
                 let raw = RawMessage::builder().data(Blob::new(mail.to_mime()?)).build().map_err(Error::internal)?;
                 let request = client
                     .send_email()
-                    .from_email_address(from.as_str())
-                    .destination(Destination::builder().to_addresses(mail.to.as_str()).build())
+                    .from_email_address(from.for_mail()?)
+                    .destination(Destination::builder().to_addresses(mail.to.for_mail()?).build())
                     .content(EmailContent::builder().raw(raw).build());
                 request.send().await.map(drop).map_err(Error::unavailable)
             }

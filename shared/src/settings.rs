@@ -164,6 +164,8 @@ fn origin(value: &str) -> Result<HeaderValue, String> {
 }
 
 fn domain(value: &str) -> Result<String, String> {
-    let address = Email::parse(&format!("anyone@{}", value.trim_start_matches('@')));
-    address.map(|email| email.domain().to_owned()).map_err(|_| "comma-separated domains such as uni.example".into())
+    let (below, name) = value.strip_prefix("*.").map_or(("", value), |name| ("*.", name));
+    let address = Email::parse(&format!("anyone@{}", name.trim_start_matches('@')));
+    let expected = |_| "comma-separated domains such as uni.example or *.uni.example".into();
+    address.map(|email| format!("{below}{}", email.domain())).map_err(expected)
 }

@@ -136,3 +136,16 @@ async fn of_two_super_admins_who_remove_each_other_at_once_one_remains() {
         assert_eq!(count(&at_once([a.get("/api/admin/users"), b.get("/api/admin/users")]).await, 200), 1);
     }
 }
+
+#[tokio::test]
+async fn a_full_name_or_a_student_number_finds_its_account_and_the_list_shows_an_admins_powers() {
+    let app = TestApp::new().await;
+    let (admin, dean) = (app.super_admin().await, app.admin("FACULTY").await);
+    let mira = app.register(json!({ "firstName": "Mira", "lastName": "Okafor", "studentID": "0021045" })).await;
+    app.register(json!({ "firstName": "Mira", "lastName": "Lind" })).await;
+    for search in ["Mira Okafor", "okafor, mira", "0021045", "21045", "０２１０"] {
+        assert_eq!(admin.get("/api/admin/users").query("search", search).await.column("userID"), [mira.id], "{search}");
+    }
+    let row = admin.get("/api/admin/users").query("search", &dean.email).await.list().remove(0);
+    assert_eq!([&row["adminLevel"], &row["adminDepartment"]], ["STANDARD_ADMIN", "FACULTY"]);
+}

@@ -31,6 +31,7 @@ mod seats;
 mod secrets;
 mod sessions;
 mod sheets;
+mod spelling;
 mod stored;
 mod throttle;
 mod tokens;

@@ -95,3 +95,37 @@ async fn a_stolen_token_cannot_be_used_to_guess_the_password_freely() {
         student.post("/api/auth/password").json(&change).await.expect(status);
     }
 }
+
+#[tokio::test]
+async fn patient_strangers_cannot_fill_the_count_for_all_sources() {
+    let app = TestApp::new().await;
+    let owner = app.student().await;
+    for round in 0..28 * 60 / 16 {
+        guess(&app.guest().at_address(2), &owner.email, 1).await;
+        app.advance(minutes(if round == 104 { 0 } else { 16 }));
+    }
+    log_in(&app.guest().at_address(3), &owner.email, PASSWORD).await.expect(200);
+
+    // Nor can fresh sources, a few each day.
+    for host in 10..30 {
+        app.advance(minutes(20 * 60));
+        guess(&app.guest().at_address(host), &owner.email, 5).await;
+    }
+    log_in(&app.guest().at_address(4), &owner.email, PASSWORD).await.expect(200);
+}
+
+#[tokio::test]
+async fn attaching_a_token_never_costs_the_owner_the_trust_of_their_address() {
+    let app = TestApp::new().await;
+    let owner = app.student().await;
+    let (home, office) = (app.guest().at_address(2), owner.at_address(3));
+    let token = log_in(&home, &owner.email, PASSWORD).await.expect(200).string("token");
+    log_in(&office, &owner.email, PASSWORD).await.expect(200);
+    for host in 10..30 {
+        guess(&app.guest().at_address(host), &owner.email, 5).await;
+    }
+    log_in(&app.guest().at_address(4), &owner.email, PASSWORD).await.expect(429);
+    for usual in [home.with_token(&token), app.guest().at_address(3)] {
+        log_in(&usual, &owner.email, PASSWORD).await.expect(200);
+    }
+}

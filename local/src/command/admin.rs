@@ -27,7 +27,7 @@ pub enum Command {
 #[derive(clap::Args)]
 pub struct NewAdmin {
     /// The address to log in with
-    #[arg(long, value_parser = Email::parse)]
+    #[arg(long, value_parser = Email::deliverable)]
     pub email: Email,
     /// Make a super admin, who manages accounts and reads the audit log
     #[arg(long = "super")]

@@ -8,10 +8,10 @@ use crate::{
         audit::Entity,
         login::{Login, RESET_LIFE, RefreshToken, ResetToken},
         secret::{TokenHash, random_token},
-        throttle::{Failures, Source},
+        throttle::{Source, Sources},
     },
     http::Peer,
-    store::{LastLogin, Stored, Tx},
+    store::{LastLogin, PasswordGuard, Stored, Tx},
 };
 
 /// One guess at a password, under the throttle.
@@ -22,7 +22,7 @@ struct Guess<'a> {
     app: &'a App,
     email: &'a Email,
     password: &'a Password,
-    source: Source,
+    sources: Sources,
     /// The hash last checked and the outcome, so that a lost race does not cost a second check.
     checked: Option<(Option<PasswordHash>, bool)>,
 }
@@ -33,26 +33,29 @@ impl Guess<'_> {
         let store = self.app.store();
         let mut attempts = store.attempts();
         loop {
-            let guard = store.password_guard(self.email, &self.source).await?;
-            let or_none = |stored: &Option<Stored<Failures>>, source| {
-                stored.as_deref().cloned().unwrap_or_else(|| Failures::none(self.email.clone(), source))
-            };
-            let here = or_none(&guard.here, self.source.clone());
-            let everywhere = or_none(&guard.everywhere, Source::everywhere());
-            let (now, epoch) = (self.app.clock().now(), guard.account.as_ref().map_or(0, |account| account.epoch));
-            let overall_wait = everywhere.wait(epoch, now).filter(|_| !here.is_trusted(now));
-            if let Some(wait) = here.wait(epoch, now).max(overall_wait) {
+            let PasswordGuard { account, address, device, everywhere } =
+                store.password_guard(self.email, &self.sources).await?;
+            let (now, epoch) = (self.app.clock().now(), account.as_ref().map_or(0, |account| account.epoch));
+            let here = device.as_ref().unwrap_or(&address);
+            let is_trusted = here.failures.is_trusted(now) || address.failures.is_trusted(now);
+            let overall_wait = everywhere.failures.wait(epoch, now).filter(|_| !is_trusted);
+            if let Some(wait) = here.failures.wait(epoch, now).max(overall_wait) {
                 return Err(Error::Throttled(wait));
             }
 
-            let right = self.matches(guard.account.as_ref().map(|account| account.password_hash.clone())).await?;
+            let right = self.matches(account.as_ref().and_then(|account| account.password()).cloned()).await?;
             let mut tx = store.tx();
-            if let Some(account) = guard.account.filter(|_| right) {
-                tx.save(guard.here.as_ref(), &here.after_success(now));
+            if let Some(account) = account.filter(|_| right) {
+                tx.save(here.stored.as_ref(), &here.failures.after_success(now));
+                if device.is_some() {
+                    tx.save(address.stored.as_ref(), &address.failures.trusted(now));
+                }
                 return Ok(Some((account, tx)));
             }
-            tx.save(guard.here.as_ref(), &here.after_failure(epoch, now));
-            tx.save(guard.everywhere.as_ref(), &everywhere.after_failure(epoch, now));
+            tx.save(here.stored.as_ref(), &here.failures.after_failure(epoch, now));
+            if !here.failures.is_slowed(epoch, now) || everywhere.failures.is_slowed(epoch, now) {
+                tx.save(everywhere.stored.as_ref(), &everywhere.failures.after_failure(epoch, now));
+            }
             if attempts.commit(tx).await? {
                 return Ok(None);
             }
@@ -70,20 +73,18 @@ impl Guess<'_> {
 }
 
 /// A token of this account, even an expired one, shows that the caller is not just anyone at the same IP address.
-async fn source_of(app: &App, email: &Email, peer: &Peer) -> Source {
+async fn sources_of(app: &App, email: &Email, peer: &Peer) -> Sources {
     let bearer = match peer.token() {
         Some(token) => tokens::read(app.keyring(), token, app.clock().now()).await.ok(),
         None => None,
     };
-    match bearer.filter(|bearer| bearer.email == *email) {
-        Some(bearer) => Source::device(&bearer.login),
-        None => Source::address(peer.address()),
-    }
+    let device = bearer.filter(|bearer| bearer.email == *email).map(|bearer| Source::device(&bearer.login));
+    Sources { address: Source::address(peer.address()), device }
 }
 
 pub async fn log_in(app: &App, email: &Email, password: &Password, peer: &Peer) -> Result<Session> {
     let wrong = || Error::refused(Refusal::Unauthenticated, "INVALID_CREDENTIALS", "Invalid email or password");
-    let mut guess = Guess { app, email, password, source: source_of(app, email, peer).await, checked: None };
+    let mut guess = Guess { app, email, password, sources: sources_of(app, email, peer).await, checked: None };
     let mut attempts = app.store().attempts();
     loop {
         let (account, mut tx) = guess.make().await?.ok_or_else(wrong)?;
@@ -113,8 +114,8 @@ fn with_password(account: &Account, password_hash: PasswordHash, app: &App) -> A
 
 /// Ends every login but the caller's.
 pub async fn change_password(app: &App, caller: &Caller, current: &Password, new: &Password) -> Result<()> {
-    let (bearer, source) = (caller.bearer(), source_of(app, &caller.email, caller.peer()).await);
-    let mut guess = Guess { app, email: &caller.email, password: current, source, checked: None };
+    let (bearer, sources) = (caller.bearer(), sources_of(app, &caller.email, caller.peer()).await);
+    let mut guess = Guess { app, email: &caller.email, password: current, sources, checked: None };
     let mut attempts = app.store().attempts();
     loop {
         let wrong = || Error::rule("WRONG_PASSWORD", "Current password is incorrect");

@@ -2,36 +2,53 @@
 
 use secrecy::{ExposeSecret, SecretString};
 use tokio::{sync::Semaphore, task::spawn_blocking};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::{
     Error, Result,
-    domain::{account::PasswordHash, text},
+    domain::{account::PasswordHash, spelling, text},
 };
 
 /// BCrypt ignores everything after this many bytes.
 const MAX_BYTES: usize = 72;
 
-/// Exactly as typed, spaces included. It does not print.
+/// Its spaces count. It does not print.
 #[derive(Debug, Clone)]
-pub struct Password(SecretString);
+pub struct Password {
+    /// The spelling that is hashed.
+    normal: SecretString,
+    /// Others under which an earlier release or another server may have hashed it. Plain ASCII has none.
+    earlier: Vec<SecretString>,
+}
+
+fn too_long() -> Error {
+    Error::invalid(format!("Password must be at most {MAX_BYTES} bytes in UTF-8"))
+}
 
 impl Password {
-    /// A password to check, which may predate the present minimum length.
+    /// A password to check, which may predate the present rules.
     pub fn existing(typed: Option<&str>) -> Result<Self> {
         let typed = text::required("Password", Ok(typed.filter(|typed| !typed.trim().is_empty())))?;
-        if typed.len() > MAX_BYTES {
-            return Err(Error::invalid(format!("Password must be at most {MAX_BYTES} bytes in UTF-8")));
+        let mut spellings = vec![spelling::tidy(typed)];
+        for other in [typed.to_owned(), typed.nfd().collect()] {
+            if !spellings.contains(&other) {
+                spellings.push(other);
+            }
         }
-        Ok(Self(typed.into()))
+        let mut spellings = spellings.into_iter().filter(|it| it.len() <= MAX_BYTES).map(SecretString::from);
+        Ok(Self { normal: spellings.next().ok_or_else(too_long)?, earlier: spellings.collect() })
     }
 
     /// A password to set.
     pub fn new(typed: Option<&str>, min_length: usize) -> Result<Self> {
-        let password = Self::existing(typed)?;
-        if password.0.expose_secret().chars().count() < min_length {
+        let normal = spelling::tidy(text::required("Password", Ok(typed.filter(|_| text::present(typed).is_some())))?);
+        if normal.len() > MAX_BYTES {
+            return Err(too_long());
+        }
+        if normal.chars().count() < min_length {
             return Err(Error::invalid(format!("Password must be at least {min_length} characters")));
         }
-        Ok(password)
+        Ok(Self { normal: normal.into(), earlier: Vec::new() })
     }
 }
 
@@ -48,14 +65,18 @@ impl Passwords {
 
     pub async fn hash(&self, password: &Password) -> Result<PasswordHash> {
         let (password, cost) = (password.clone(), self.cost);
-        self.run(move || bcrypt::hash(password.0.expose_secret(), cost)).await.map(PasswordHash)
+        self.run(move || bcrypt::hash(password.normal.expose_secret(), cost)).await.map(PasswordHash)
     }
 
     /// With no hash, one of the same cost is checked anyway, so that an unknown address takes as long.
     pub(super) async fn matches(&self, password: &Password, hash: Option<&PasswordHash>) -> Result<bool> {
         let stand_in = || format!("$2b${:02}${}", self.cost, ".".repeat(53));
         let (password, against) = (password.clone(), hash.map_or_else(stand_in, |hash| hash.0.clone()));
-        Ok(self.run(move || bcrypt::verify(password.0.expose_secret(), &against)).await? && hash.is_some())
+        let check = move || {
+            let mut spellings = std::iter::once(&password.normal).chain(&password.earlier);
+            spellings.try_fold(false, |found, it| Ok(found || bcrypt::verify(it.expose_secret(), &against)?))
+        };
+        Ok(self.run(check).await? && hash.is_some())
     }
 
     pub(super) fn has_current_cost(&self, hash: &PasswordHash) -> bool {

@@ -76,7 +76,7 @@ fn bearer(claims: Claims, token: &str) -> Option<Bearer> {
     // The signed part, because one signature can be spelled in more than one way.
     let (signed, _) = token.rsplit_once('.')?;
     Some(Bearer {
-        email: Email::parse(&claims.sub).ok()?,
+        email: Email::as_stored(&claims.sub).ok()?,
         user: claims.uid,
         names_its_login: claims.sid.is_some(),
         login: claims.sid.unwrap_or_else(|| TokenHash::of(signed).to_string()),

@@ -2,58 +2,20 @@
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
-use super::{UserId, review::Department, text};
+pub use super::email::Email;
+use super::{UserId, review::Department, spelling, text};
 use crate::{Error, Result};
 
-/// An address in its one normal form: trimmed, lower-case and NFC.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
-#[serde(transparent)]
-pub struct Email(String);
-
-impl Email {
-    pub fn parse(typed: &str) -> Result<Self> {
-        let typed = text::required("Email", Ok(text::present(Some(typed))))?;
-        let address: String = typed.to_lowercase().nfc().collect();
-        let dotted = |part: &str, symbols: &str| {
-            let allowed = |c: char| c.is_alphanumeric() || symbols.contains(c);
-            part.split('.').all(|word| !word.is_empty() && word.chars().all(allowed))
-        };
-        let valid = address.split_once('@').is_some_and(|(local, domain)| {
-            local.len() <= 64 && dotted(local, "!#$%&'*+-/=?^_`{|}~") && dotted(domain, "-")
-        });
-        if valid && address.len() <= 254 { Ok(Self(address)) } else { Err(Error::invalid("Email should be valid")) }
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-
-    pub fn domain(&self) -> &str {
-        self.0.rsplit('@').next().unwrap_or_default()
-    }
-
-    pub(crate) fn in_use() -> Error {
-        Error::rule("EMAIL_IN_USE", "Email already in use.")
-    }
-}
-
-impl std::fmt::Display for Email {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(formatter)
-    }
-}
-
-/// The number on a student's card, as typed. Never empty, because it is part of a key.
+/// The number on a student's card, in plain letters. Never empty, because it is part of a key.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(transparent)]
 pub struct StudentNumber(String);
 
 impl StudentNumber {
     pub fn parse(typed: Option<&str>) -> Result<Option<Self>> {
-        Ok(text::bounded("Student ID", typed, 64, &[])?.map(Self))
+        Ok(text::bounded("Student ID", typed.map(spelling::plain).as_deref(), 64, &[])?.map(Self))
     }
 
     pub(crate) fn in_use() -> Error {
@@ -73,6 +35,9 @@ impl StudentNumber {
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PasswordHash(pub(crate) String);
+
+/// Well formed, and the hash of nothing.
+const NO_PASSWORD: &str = "$2b$04$.....................................................";
 
 impl From<String> for PasswordHash {
     fn from(hash: String) -> Self {
@@ -168,6 +133,11 @@ impl Account {
             Profile::Organizer { .. } => Role::Organizer,
             Profile::Admin { .. } => Role::Admin,
         }
+    }
+
+    /// `None` for an account that only signs on through the provider.
+    pub(crate) fn password(&self) -> Option<&PasswordHash> {
+        Some(&self.password_hash).filter(|hash| hash.0 != NO_PASSWORD)
     }
 
     pub fn full_name(&self) -> String {

@@ -5,6 +5,7 @@ use std::{ops::RangeInclusive, str::FromStr};
 use strum::VariantNames;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
+use super::spelling;
 use crate::{Error, Result};
 
 /// The most characters in a name, title or venue.
@@ -15,7 +16,7 @@ const LINK_LIMIT: usize = 2048;
 
 /// The trimmed text, or `None` if it is absent or blank.
 pub fn present(value: Option<&str>) -> Option<&str> {
-    value.map(|text| text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')).filter(|text| !text.is_empty())
+    value.map(spelling::trimmed).filter(|text| !text.is_empty())
 }
 
 pub fn required<T>(label: &str, checked: Result<Option<T>>) -> Result<T> {
@@ -42,7 +43,7 @@ pub fn link(label: &str, value: Option<&str>) -> Result<Option<String>> {
 }
 
 pub(crate) fn bounded(label: &str, value: Option<&str>, limit: usize, allowed: &[char]) -> Result<Option<String>> {
-    let Some(text) = present(value) else { return Ok(None) };
+    let Some(text) = present(value).map(spelling::tidy) else { return Ok(None) };
     if text.chars().count() > limit {
         return Err(Error::invalid(format!("{label} must be at most {limit} characters")));
     }
@@ -50,13 +51,13 @@ pub(crate) fn bounded(label: &str, value: Option<&str>, limit: usize, allowed: &
         let also = if allowed.is_empty() { "line breaks or " } else { "" };
         return Err(Error::invalid(format!("{label} must not contain {also}control characters")));
     }
-    Ok(Some(text.to_owned()))
+    Ok(Some(text))
 }
 
 /// An enum value in any letter case.
 pub fn choice<T: FromStr + VariantNames>(label: &str, value: Option<&str>) -> Result<Option<T>> {
     let unknown = |_| Error::invalid(format!("{label} must be one of {}", T::VARIANTS.join(", ")));
-    present(value).map(|text| text.to_uppercase().parse().map_err(unknown)).transpose()
+    present(value).map(|text| spelling::plain(text).to_uppercase().parse().map_err(unknown)).transpose()
 }
 
 pub fn within(label: &str, value: Option<i64>, range: RangeInclusive<u32>) -> Result<Option<u32>> {
@@ -71,12 +72,12 @@ pub fn within(label: &str, value: Option<i64>, range: RangeInclusive<u32>) -> Re
 /// A whole number that arrives as text, in a query or a form.
 pub fn whole_number(label: &str, value: Option<&str>) -> Result<Option<i64>> {
     let unreadable = |_| Error::invalid(format!("{label} must be a whole number"));
-    present(value).map(|text| text.parse().map_err(unreadable)).transpose()
+    present(value).map(|text| spelling::plain(text).parse().map_err(unreadable)).transpose()
 }
 
 /// The form in which text is searched and compared: no case, no accents, single spaces.
 pub fn fold(text: &str) -> String {
-    let plain: String = text
+    let plain: String = spelling::plain(text)
         .nfkd()
         .flat_map(char::to_lowercase)
         .filter(|c| !is_combining_mark(*c))

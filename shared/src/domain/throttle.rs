@@ -2,7 +2,7 @@
 //!
 //! Failures are counted for an address and its source together, so a stranger locks out only themselves and a
 //! campus behind one IP address shares nothing. A second, larger count over all sources slows a botnet; it does not
-//! bind a source from which the owner has logged in.
+//! bind a source from which the owner has logged in, and no one source can fill it.
 
 use std::net::IpAddr;
 
@@ -51,6 +51,13 @@ impl Source {
     }
 }
 
+/// What is known of whoever tries a password.
+pub(crate) struct Sources {
+    pub address: Source,
+    /// If there is one, failures count against it and not the address.
+    pub device: Option<Source>,
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Failures {
     pub email: Email,
@@ -60,15 +67,29 @@ pub(crate) struct Failures {
     /// The account's epoch at the last failure, so that a password reset lifts every wait.
     epoch: u32,
     trusted_until: Option<Timestamp>,
+    /// When the count last began from nothing.
+    #[serde(default)]
+    first_at: Option<Timestamp>,
 }
 
 impl Failures {
     pub fn none(email: Email, source: Source) -> Self {
-        Self { email, source, count: 0, last_at: Timestamp::UNIX_EPOCH, epoch: 0, trusted_until: None }
+        Self { email, source, count: 0, last_at: Timestamp::UNIX_EPOCH, epoch: 0, trusted_until: None, first_at: None }
     }
 
     fn count(&self, epoch: u32, now: Timestamp) -> u32 {
-        if self.epoch == epoch && now < self.last_at + MEMORY { self.count } else { 0 }
+        // The overall count starts afresh each day, or a trickle of failures would add up.
+        let since = self.first_at.filter(|_| self.source == Source::everywhere()).unwrap_or(self.last_at);
+        if self.epoch == epoch && now < since + MEMORY { self.count } else { 0 }
+    }
+
+    fn free(&self) -> u32 {
+        if self.source == Source::everywhere() { FREE_FAILURES_OVERALL } else { FREE_FAILURES_PER_SOURCE }
+    }
+
+    /// Whether each further failure brings a wait.
+    pub fn is_slowed(&self, epoch: u32, now: Timestamp) -> bool {
+        self.count(epoch, now) >= self.free()
     }
 
     pub fn is_trusted(&self, now: Timestamp) -> bool {
@@ -77,18 +98,23 @@ impl Failures {
 
     /// What is left of the wait, if anything.
     pub fn wait(&self, epoch: u32, now: Timestamp) -> Option<SignedDuration> {
-        let free = if self.source == Source::everywhere() { FREE_FAILURES_OVERALL } else { FREE_FAILURES_PER_SOURCE };
-        let doublings = self.count(epoch, now).checked_sub(free)?;
+        let doublings = self.count(epoch, now).checked_sub(self.free())?;
         let wait = (FIRST_WAIT * (1 << doublings.min(10))).min(LONGEST_WAIT);
         Some(now.duration_until(self.last_at + wait)).filter(SignedDuration::is_positive)
     }
 
     pub fn after_failure(&self, epoch: u32, now: Timestamp) -> Self {
-        Self { count: self.count(epoch, now) + 1, last_at: now, epoch, ..self.clone() }
+        let count = self.count(epoch, now);
+        let first_at = self.first_at.filter(|_| count > 0).or(Some(now));
+        Self { count: count + 1, last_at: now, first_at, epoch, ..self.clone() }
     }
 
     pub fn after_success(&self, now: Timestamp) -> Self {
-        Self { count: 0, trusted_until: Some(now + TRUST), ..self.clone() }
+        Self { count: 0, ..self.trusted(now) }
+    }
+
+    pub fn trusted(&self, now: Timestamp) -> Self {
+        Self { trusted_until: Some(now + TRUST), ..self.clone() }
     }
 
     pub fn keep_until(&self) -> Timestamp {

@@ -16,7 +16,7 @@ use ems_shared::{
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::input::ProfileFields;
+use crate::input::{ProfileFields, new_address};
 
 #[derive(Deserialize, ToSchema)]
 pub(crate) struct Credentials {
@@ -51,14 +51,6 @@ impl SignUp {
     }
 }
 
-fn allowed_email(app: &App, typed: Option<&str>) -> Result<Email> {
-    let (email, domains) = (Email::parse(typed.unwrap_or_default())?, &app.settings().allowed_email_domains);
-    if domains.is_empty() || domains.iter().any(|domain| domain == email.domain()) {
-        return Ok(email);
-    }
-    Err(Error::invalid(format!("Email must be an address at {}", domains.join(" or "))))
-}
-
 /// Make an account
 ///
 /// An `ADMIN` made here has no powers until a super admin grants them.
@@ -69,7 +61,7 @@ pub(crate) async fn register(State(app): State<App>, body: Bytes) -> Result<Repl
     validate! {
         let first_name = fields.first_name(None);
         let last_name = fields.last_name(None);
-        let email = allowed_email(&app, credentials.email.as_deref());
+        let email = new_address(&app, credentials.email.as_deref());
         let password = Password::new(credentials.password.as_deref(), app.settings().password_min_length);
         let profile = role.and_then(|role| fields.applied_to(&Profile::blank(role)));
         let phone_number = fields.phone_number(&None);
@@ -118,8 +110,12 @@ fn logged_in(Session { account, access_token, refresh_token }: Session) -> Reply
 #[utoipa::path(post, path = "/api/auth/login", tag = "Authentication", request_body = Credentials,
     responses((status = 200, body = Login)))]
 pub(crate) async fn log_in(State(app): State<App>, peer: Peer, Json(body): Json<Credentials>) -> Result<Reply<Login>> {
+    let email = match app.store().address_meant_by(body.email.as_deref().unwrap_or_default()).await {
+        Err(outage @ Error::Unavailable(_)) => return Err(outage),
+        email => email,
+    };
     validate! {
-        let email = Email::parse(body.email.as_deref().unwrap_or_default());
+        let email = email;
         let password = Password::existing(body.password.as_deref());
     }
     auth::log_in(&app, &email, &password, &peer).await.map(logged_in)

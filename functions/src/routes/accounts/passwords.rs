@@ -4,7 +4,7 @@ use axum::extract::State;
 use ems_shared::{
     App, Result,
     auth::{self, Caller, Password},
-    domain::{account::Email, text},
+    domain::text,
     http::{Json, Peer, Reply},
     validate,
 };
@@ -56,7 +56,8 @@ pub(crate) struct ForgottenPassword {
 #[utoipa::path(post, path = "/api/auth/password/forgot", tag = "Authentication", request_body = ForgottenPassword,
     responses((status = 200)))]
 pub(crate) async fn forgot_password(State(app): State<App>, Json(body): Json<ForgottenPassword>) -> Result<Reply> {
-    app.store().ask_for_password_reset(&Email::parse(body.email.as_deref().unwrap_or_default())?).await?;
+    let email = app.store().address_meant_by(body.email.as_deref().unwrap_or_default()).await?;
+    app.store().ask_for_password_reset(&email).await?;
     Ok(Reply::ok("If that address has an account, a reset mail is on its way.", ()))
 }
 

@@ -6,7 +6,7 @@ use ems_shared::{
     auth::SuperAdmin,
     domain::{
         UserId,
-        account::{AccountStatus, AdminChange, AdminLevel, Email, Role},
+        account::{Account, AccountStatus, AdminChange, AdminLevel, Email, Role, StudentNumber},
         review::Department,
         text,
     },
@@ -31,6 +31,10 @@ pub(crate) struct User {
     account_status: AccountStatus,
     created_at: WallTime,
     last_login: Option<WallTime>,
+    admin_level: Option<AdminLevel>,
+    admin_department: Option<Department>,
+    #[serde(rename = "studentID")]
+    student_id: Option<StudentNumber>,
 }
 
 /// `EVENT_ORGANIZER` is an older name for `ORGANIZER`.
@@ -44,7 +48,7 @@ fn role_named(name: &str) -> Option<Role> {
 #[utoipa::path(get, path = "/api/admin/users", tag = "Accounts", params(
     ("page" = Option<u32>, Query), ("size" = Option<u32>, Query, minimum = 1, description = "10 by default"),
     ("role" = Option<Role>, Query), ("accountStatus" = Option<AccountStatus>, Query),
-    ("search" = Option<String>, Query, description = "Part of the address, the first name or the last name"),
+    ("search" = Option<String>, Query, description = "Words of the address or the names, in any order; or a student number"),
 ), responses((status = 200, body = Page<User>)))]
 pub(crate) async fn list_users(State(app): State<App>, _: SuperAdmin, query: Query) -> Result<Reply<Page<User>>> {
     validate! {
@@ -56,6 +60,9 @@ pub(crate) async fn list_users(State(app): State<App>, _: SuperAdmin, query: Que
     let (rows, total) = app.store().find_accounts(&AccountFilter { role, status, search }, paging.window()).await?;
     let user = |row: AccountRow| User {
         user_id: row.id,
+        admin_level: row.account.as_ref().and_then(Account::admin_level),
+        admin_department: row.account.as_ref().and_then(Account::department),
+        student_id: row.account.as_ref().and_then(Account::student_number).cloned(),
         email: row.email,
         first_name: row.first_name,
         last_name: row.last_name,

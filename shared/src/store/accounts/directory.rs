@@ -10,13 +10,13 @@ use crate::{
     Result,
     domain::{
         UserId,
-        account::{Account, AccountStatus, Email, Role},
+        account::{Account, AccountStatus, Email, Role, StudentNumber},
         text,
     },
     store::{
         LastLogin, Store, Tx, Window,
-        accounts::logins::last_login_key,
-        table::{Expression, Key, Range, Record, number, padded, read_number, record, string, values},
+        accounts::{account_key, logins::last_login_key},
+        table::{Expression, Item, Key, Range, Record, number, padded, read_number, record, string, values},
     },
 };
 
@@ -30,6 +30,7 @@ const IDS_PER_SPAN: u64 = 256;
 const LANES: u64 = 8;
 /// The most rows examined per request when a filter applies.
 const FILTER_STRIDE: usize = 2000;
+const MAX_SEARCH_WORDS: usize = 10;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct AccountRow {
@@ -42,7 +43,10 @@ pub struct AccountRow {
     pub created_at: Timestamp,
     #[serde(skip)]
     pub last_login: Option<Timestamp>,
-    /// Address and names, folded, a line each, so that a search never matches across two of them.
+    /// The whole account, for what the row does not copy.
+    #[serde(skip)]
+    pub account: Option<Account>,
+    /// Address, names and student number, folded, a line each, so that a word never matches across two of them.
     words: String,
 }
 
@@ -60,15 +64,23 @@ pub struct AccountFilter {
 }
 
 impl AccountFilter {
-    fn expression(&self) -> Option<Expression> {
-        let terms = [
-            ("#role = :role", ":role", self.role.map(string)),
-            ("#status = :status", ":status", self.status.map(string)),
-            ("contains(#words, :search)", ":search", self.search.as_deref().map(text::fold).map(string)),
-        ];
-        let (texts, values): (Vec<_>, _) =
-            terms.into_iter().filter_map(|(text, name, value)| Some((text, (name.to_owned(), value?)))).unzip();
-        (!texts.is_empty()).then(|| Expression { text: texts.join(" AND "), values })
+    /// `holder` has the student number that the search spells, if anyone does.
+    fn expression(&self, holder: Option<UserId>) -> Option<Expression> {
+        let (mut terms, mut values) = (Vec::new(), Item::new());
+        for (name, value) in [("role", self.role.map(string)), ("status", self.status.map(string))] {
+            terms.extend(value.is_some().then(|| format!("#{name} = :{name}")));
+            values.extend(value.map(|value| (format!(":{name}"), value)));
+        }
+        if let Some(search) = self.search.as_deref().map(text::fold) {
+            let words = search.splitn(MAX_SEARCH_WORDS, ' ').map(|word| word.trim_end_matches(','));
+            let has_word = words.enumerate().map(|(index, word)| {
+                values.insert(format!(":word{index}"), string(word));
+                format!("contains(#words, :word{index})")
+            });
+            terms.push(format!("({} OR #id = :holder)", Vec::from_iter(has_word).join(" AND ")));
+            values.insert(":holder".into(), number(holder.unwrap_or(UserId(0))));
+        }
+        (!terms.is_empty()).then(|| Expression { text: terms.join(" AND "), values })
     }
 
     fn counts(&self, total: &str) -> bool {
@@ -88,7 +100,15 @@ impl Tx {
             status: new.status,
             created_at: new.created_at,
             last_login: None,
-            words: [new.email.as_str(), &new.first_name, &new.last_name].map(text::fold).join("\n"),
+            account: None,
+            words: [
+                new.email.as_str(),
+                &new.first_name,
+                &new.last_name,
+                new.student_number().map_or("", StudentNumber::as_str),
+            ]
+            .map(text::fold)
+            .join("\n"),
         });
         let lane = new.id.0 % LANES;
         let total = |account: &Account| format!("#{}_{}", account.role(), account.status);
@@ -121,7 +141,11 @@ impl Store {
 
     /// One page, newest first, and the number of matches.
     pub async fn find_accounts(&self, filter: &AccountFilter, window: Window) -> Result<(Vec<AccountRow>, usize)> {
-        let (mut rows, total) = match filter.expression() {
+        let holder = match StudentNumber::parse(filter.search.as_deref()) {
+            Ok(Some(number)) => self.holder_of(&number).await?.map(|holder| holder.id),
+            _ => None,
+        };
+        let (mut rows, total) = match filter.expression(holder) {
             None => {
                 let (rows, totals) = try_join!(self.directory_page(window), self.counters(TOTALS))?;
                 (rows, sum(&totals, filter))
@@ -132,9 +156,11 @@ impl Store {
                 self.filter_directory(expression, window, Some(total)).await?
             }
         };
-        let logins: Vec<LastLogin> = self.batch_values(rows.iter().map(|row| last_login_key(row.id)).collect()).await?;
+        let keys = rows.iter().flat_map(|row| [last_login_key(row.id), account_key(&row.email)]);
+        let mut found = self.batch(keys.collect()).await?;
         for row in &mut rows {
-            row.last_login = logins.iter().find(|login| login.user == row.id).map(|login| login.at);
+            row.last_login = found.take::<LastLogin>(&last_login_key(row.id))?.map(|login| login.at);
+            row.account = found.take(&account_key(&row.email))?.map(|account| account.value);
         }
         Ok((rows, total))
     }

@@ -4,14 +4,14 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Result,
+    Error, Result,
     domain::{
         UserId,
         account::{Account, Email},
         job::Job,
         login::{Login, RefreshToken, ResetToken},
         secret::TokenHash,
-        throttle::{Failures, RESET_MAILS_PER_WINDOW, RESET_WINDOW, Source},
+        throttle::{Failures, RESET_MAILS_PER_WINDOW, RESET_WINDOW, Source, Sources},
     },
     store::{
         Store, Stored,
@@ -109,11 +109,18 @@ impl Record for ResetMails {
     }
 }
 
+/// The failures from one source, stored or not.
+pub(crate) struct Count {
+    pub stored: Option<Stored<Failures>>,
+    pub failures: Failures,
+}
+
 /// All that a password check needs, from one round trip.
 pub(crate) struct PasswordGuard {
     pub account: Option<Stored<Account>>,
-    pub here: Option<Stored<Failures>>,
-    pub everywhere: Option<Stored<Failures>>,
+    pub address: Count,
+    pub device: Option<Count>,
+    pub everywhere: Count,
 }
 
 impl Store {
@@ -128,14 +135,19 @@ impl Store {
         Ok((found.take(&account)?, found.take(&login)?))
     }
 
-    pub(crate) async fn password_guard(&self, email: &Email, source: &Source) -> Result<PasswordGuard> {
-        let keys = [account_key(email), failures_key(email, source), failures_key(email, &Source::everywhere())];
-        let mut found = self.batch(keys.to_vec()).await?;
-        Ok(PasswordGuard {
-            account: found.take(&keys[0])?,
-            here: found.take(&keys[1])?,
-            everywhere: found.take(&keys[2])?,
-        })
+    pub(crate) async fn password_guard(&self, email: &Email, sources: &Sources) -> Result<PasswordGuard> {
+        let everywhere = Source::everywhere();
+        let all = [&sources.address, &everywhere].into_iter().chain(&sources.device);
+        let mut found =
+            self.batch(all.map(|source| failures_key(email, source)).chain([account_key(email)]).collect()).await?;
+        let account = found.take(&account_key(email))?;
+        let mut count = |source: &Source| {
+            let stored: Option<Stored<Failures>> = found.take(&failures_key(email, source))?;
+            let failures = stored.as_deref().cloned().unwrap_or_else(|| Failures::none(email.clone(), source.clone()));
+            Ok::<_, Error>(Count { stored, failures })
+        };
+        let device = sources.device.as_ref().map(&mut count).transpose()?;
+        Ok(PasswordGuard { account, device, address: count(&sources.address)?, everywhere: count(&everywhere)? })
     }
 
     pub(crate) async fn refresh_token(&self, token: &str) -> Result<Option<Stored<RefreshToken>>> {

@@ -87,9 +87,22 @@ impl Store {
         self.value(account_key(email)).await
     }
 
+    /// The address that `typed` means. Format 1 kept some spellings apart, so an account under this very one comes first.
+    pub async fn address_meant_by(&self, typed: &str) -> Result<Email> {
+        let normal = Email::parse(typed);
+        match Email::as_stored(typed).ok().filter(|exact| normal.as_ref().ok() != Some(exact)) {
+            Some(exact) if self.item(account_key(&exact)).await?.is_some() => Ok(exact),
+            _ => normal,
+        }
+    }
+
     pub async fn accounts(&self, people: &[Contact]) -> Result<HashMap<UserId, Account>> {
         let found: Vec<Account> = self.batch_values(people.iter().map(|one| account_key(&one.email)).collect()).await?;
         Ok(found.into_iter().map(|account| (account.id, account)).collect())
+    }
+
+    pub(crate) async fn holder_of(&self, number: &StudentNumber) -> Result<Option<Contact>> {
+        Ok(self.value::<NumberClaim>(claim_key(number.as_str())).await?.map(|claim| claim.student))
     }
 
     pub(crate) async fn stored_account(&self, email: &Email) -> Result<Stored<Account>> {

@@ -102,7 +102,7 @@ impl Store {
     }
 
     pub async fn student_with_number(&self, number: &StudentNumber) -> Result<Contact> {
-        Ok(self.value::<NumberClaim>(claim_key(number.as_str())).await?.ok_or_else(|| number.not_found())?.student)
+        self.holder_of(number).await?.ok_or_else(|| number.not_found())
     }
 
     /// The check-in is written only if there is none, so of two doors one admits.
