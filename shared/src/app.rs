@@ -1,8 +1,15 @@
 //! Everything that a handler may need, built once per process.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
-use aws_config::SdkConfig;
+use aws_config::{
+    BehaviorVersion, Region, SdkConfig, environment::EnvironmentVariableCredentialsProvider, retry::RetryConfig,
+    timeout::TimeoutConfig,
+};
+use aws_sdk_dynamodb::config::SharedCredentialsProvider;
 
 use crate::{
     Result,
@@ -14,12 +21,15 @@ use crate::{
     store::Store,
 };
 
+/// The SDK's usual one.
+const CONNECT_TIMEOUT: Duration = Duration::from_millis(3100);
+
 #[derive(Clone)]
 pub struct App(Arc<Parts>);
 
 struct Parts {
     settings: Settings,
-    aws: SdkConfig,
+    s3: SdkConfig,
     store: Store,
     keyring: Keyring,
     passwords: Passwords,
@@ -29,13 +39,23 @@ struct Parts {
 
 impl App {
     pub fn new(settings: Settings, aws: SdkConfig, clock: Clock, mailer: Mailer) -> Self {
+        Self::with_services(settings, |_| aws.clone(), clock, mailer)
+    }
+
+    /// The app of a function's process, on the system's clock.
+    pub fn on_lambda(settings: Settings, mailer: fn(&SdkConfig) -> Mailer) -> Self {
+        let clock = Clock::system(settings.zone.clone());
+        Self::with_services(settings, aws_from_env, clock, mailer(&aws_from_env("SESV2")))
+    }
+
+    fn with_services(settings: Settings, aws_for: impl Fn(&str) -> SdkConfig, clock: Clock, mailer: Mailer) -> Self {
         Self(Arc::new(Parts {
-            keyring: Keyring::new(&settings, &aws),
-            store: Store::new(&settings, &aws, clock),
+            keyring: Keyring::new(&settings, &aws_for("SECRETS_MANAGER")),
+            store: Store::new(&settings, &aws_for("DYNAMODB"), clock),
             passwords: Passwords::new(settings.bcrypt_cost),
             files: OnceLock::new(),
+            s3: aws_for("S3"),
             settings,
-            aws,
             mailer,
         }))
     }
@@ -67,10 +87,27 @@ impl App {
 
     /// Built on first use, so that the linker leaves the S3 client out of binaries that never call this.
     pub fn files(&self) -> &Files {
-        self.0.files.get_or_init(|| Files::new(&self.0.settings, &self.0.aws, self.0.store.clone()))
+        self.0.files.get_or_init(|| Files::new(&self.0.settings, &self.0.s3, self.0.store.clone()))
     }
 
     pub(crate) fn keyring(&self) -> &Keyring {
         &self.0.keyring
     }
+}
+
+/// The SDK's settings for one service, from its standard variables alone, which is where Lambda puts the region and
+/// the credentials. `aws_config::defaults` would link a megabyte of profiles, STS and metadata clients.
+fn aws_from_env(service: &str) -> SdkConfig {
+    let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let is_on = |name| variable(name).is_some_and(|value| value.eq_ignore_ascii_case("true"));
+    let mut aws = SdkConfig::builder()
+        .behavior_version(BehaviorVersion::latest())
+        .region(variable("AWS_REGION").or_else(|| variable("AWS_DEFAULT_REGION")).map(Region::new))
+        .credentials_provider(SharedCredentialsProvider::new(EnvironmentVariableCredentialsProvider::new()))
+        .retry_config(RetryConfig::standard())
+        .timeout_config(TimeoutConfig::builder().connect_timeout(CONNECT_TIMEOUT).build())
+        .use_fips(is_on("AWS_USE_FIPS_ENDPOINT"))
+        .use_dual_stack(is_on("AWS_USE_DUALSTACK_ENDPOINT"));
+    aws.set_endpoint_url(variable(&format!("AWS_ENDPOINT_URL_{service}")).or_else(|| variable("AWS_ENDPOINT_URL")));
+    aws.build()
 }

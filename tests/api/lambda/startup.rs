@@ -39,6 +39,19 @@ async fn an_empty_endpoint_leaves_the_choice_to_the_sdk() {
 }
 
 #[tokio::test]
+async fn the_sdks_endpoint_for_one_service_beats_its_endpoint_for_all() {
+    let (app, secrets) = (app_in_real_time().await, SecretsManager::start(Secret::of(JWT_SECRET)));
+    let changes = [
+        ("JWT_SECRET", ""),
+        ("JWT_SECRET_ARN", SECRET_ARN),
+        ("DYNAMODB_ENDPOINT", ""),
+        ("AWS_ENDPOINT_URL_DYNAMODB", &app.proxy().dynamodb_endpoint()),
+        ("AWS_ENDPOINT_URL_SECRETS_MANAGER", &secrets.url()),
+    ];
+    start(&app, "list-events", &changes).call(events_for(&app.student().await)).await.expect(200);
+}
+
+#[tokio::test]
 async fn a_short_secret_stops_start_up_and_is_not_logged() {
     let app = app_in_real_time().await;
     let secret = "s".repeat(31);
