@@ -3,6 +3,8 @@
 It takes a release build, so .ci/run leaves it out. With cargo-lambda on the PATH:
 
     .ci/tools/bin/python tests/checks/sam_artifacts.py
+
+docs/performance.md says how to run the benchmark on the artifacts that it leaves.
 """
 
 import json
@@ -10,6 +12,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -18,6 +21,7 @@ from emulator import ARCHITECTURE, emulated, event
 from processes import DEBUG_BINARIES, ROOT, TOOLS, running
 
 LIMIT_MEGABYTES = 25
+BUILD_MINUTES = 20
 ARTIFACTS = ROOT / ".aws-sam" / "build"
 CREDENTIALS = {"AWS_ACCESS_KEY_ID": "emslocal", "AWS_SECRET_ACCESS_KEY": "emslocalsecret", "AWS_REGION": "us-east-1"}
 
@@ -48,7 +52,10 @@ def peak_megabytes(artifacts: Path) -> dict[str, float]:
 def main() -> None:
     build = [str(TOOLS / "sam"), "build", "--parameter-overrides", f"Architecture={ARCHITECTURE}"]
     offline = {"SAM_CLI_TELEMETRY": "0", "AWS_EC2_METADATA_DISABLED": "true"}
+    started = time.monotonic()
     subprocess.run(build, cwd=ROOT, env=os.environ | offline, check=True)
+    minutes = (time.monotonic() - started) / 60
+    print(f"sam build: {minutes:.1f} minutes, under {BUILD_MINUTES}: {'met' if minutes < BUILD_MINUTES else 'MISSED'}")
     subprocess.run(["cargo", "build"], cwd=ROOT, check=True)
 
     peaks = peak_megabytes(ARTIFACTS)
