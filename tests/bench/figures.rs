@@ -1,6 +1,9 @@
 //! Timing, percentiles and verdicts.
 
+use std::sync::Mutex;
 use std::time::Instant;
+
+static MISSED: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// The outcome, and the milliseconds that it took.
 pub async fn timed<T>(work: impl IntoFuture<Output = T>) -> (T, f64) {
@@ -24,13 +27,28 @@ pub fn latencies(samples: &[f64]) -> String {
 }
 
 pub fn at_most(what: &str, figure: f64, target: f64) {
-    verdict(what, figure, &format!("at most {target}"), figure <= target);
+    verdict(what, &format!("{figure:.2}"), &format!("at most {target}"), figure <= target);
+}
+
+pub fn under(what: &str, figure: f64, target: f64) {
+    verdict(what, &format!("{figure:.2}"), &format!("under {target}"), figure < target);
 }
 
 pub fn at_least(what: &str, figure: f64, target: f64) {
-    verdict(what, figure, &format!("at least {target}"), figure >= target);
+    verdict(what, &format!("{figure:.2}"), &format!("at least {target}"), figure >= target);
 }
 
-fn verdict(what: &str, figure: f64, target: &str, is_met: bool) {
-    println!("{what:<66}{figure:>8.2}  {target:<14}{}", if is_met { "met" } else { "MISSED" });
+pub fn holds(what: &str, is_true: bool) {
+    verdict(what, if is_true { "yes" } else { "no" }, "yes", is_true);
+}
+
+fn verdict(what: &str, figure: &str, target: &str, is_met: bool) {
+    let line = format!("{what:<66}{figure:>8}  {target:<14}{}", if is_met { "met" } else { "MISSED" });
+    println!("{line}");
+    MISSED.lock().expect("no holder panics").extend((!is_met).then_some(line));
+}
+
+/// The verdicts so far that were not met.
+pub fn missed() -> Vec<String> {
+    MISSED.lock().expect("no holder panics").clone()
 }

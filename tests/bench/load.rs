@@ -1,4 +1,6 @@
 //! `ems serve` under load, with its store on disk and its worker sending mail meanwhile.
+//!
+//! It is one process that lets 48 requests into a function at once, and has no TLS and no conflicts.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
@@ -21,8 +23,9 @@ struct Campus {
     /// Student n is at n - 1.
     students: Vec<Caller>,
     admin: Caller,
-    server: Running,
-    shell: Shell,
+    _server: Running,
+    /// Owns the data folder.
+    _shell: Shell,
 }
 
 impl Campus {
@@ -34,29 +37,8 @@ impl Campus {
         let guest = Caller::guest_of(&server.api.url);
         let log_in = async |name: String| guest.with_token(server.api.token(&name, PASSWORD).await);
         let students = stream::iter(1..=students).map(|n| log_in(format!("student{n}"))).buffered(8).collect().await;
-        Self { students, admin: log_in("admin".into()).await, server, shell }
-    }
-
-    /// Takes a new event through the API, since no seeded one is this large.
-    async fn publish(&self, capacity: usize) -> u64 {
-        let (api, guest) = (&self.server.api, Caller::guest_of(&self.server.api.url));
-        let proposal = serde_json::json!({
-            "title": "Graduation", "proposedDate": (jiff::Timestamp::now() + ems_tests::days(200)).strftime("%F").to_string(),
-            "startTime": "10:00", "endTime": "12:00", "venue": "Stadium", "capacity": capacity, "organizationType": "YOUTH_UNION",
-        });
-        let organizer = guest.with_token(api.token("organizer1", PASSWORD).await);
-        let id = organizer.post("/api/proposals").form(ems_tests::Form::proposal(&proposal)).await.id("proposalID");
-        for department in ["YOUTH_UNION", "FACULTY", "RECTOR"] {
-            self.shell
-                .run(&format!("admin create --email {department}@university.example --department {department}"))
-                .await;
-            guest
-                .with_token(api.token(department, PASSWORD).await)
-                .put(format!("/api/admin/proposals/{id}/approve"))
-                .await
-                .expect(200);
-        }
-        guest.get("/api/events?search=graduation").await.column("eventID")[0].as_u64().expect("an id")
+        let admin = log_in("admin".into()).await;
+        Self { students, admin, _server: server, _shell: shell }
     }
 
     /// The roster must be exactly those who heard yes, and the count its length. Gives the seats taken.
@@ -94,14 +76,8 @@ fn is_seated(answer: &Answer) -> bool {
     answer.status() == 201
 }
 
-pub async fn surges() {
-    let campus = Campus::start(2500).await;
-    let large = campus.publish(2500).await;
-    campus.surge(HUNDRED_SEATS, 100).await;
-    campus.surge(large, 2500).await;
-}
-
-pub async fn shapes() {
+pub async fn ramp() {
+    println!("On `ems serve`, which handles at most 48 requests of a function at once");
     let campus = Campus::start(500).await;
     campus.surge(HUNDRED_SEATS, 100).await;
 

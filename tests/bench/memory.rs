@@ -2,14 +2,14 @@
 
 use ems_shared::domain::account::{Email, NewAccount, Profile, Role};
 use ems_tests::fixtures::{padded, pdf, photos};
-use ems_tests::{Event, Form, GatewayEvent, LambdaProcess, PASSWORD, TestApp, User, binary};
+use ems_tests::{Event, Form, GatewayEvent, LambdaProcess, PASSWORD, TestApp, User};
 use futures::{StreamExt, stream};
 use rust_xlsxwriter::Workbook;
 use serde_json::{Value, json};
 
 use crate::figures::at_most;
-use crate::functions::{app_in_real_time, environment};
 use crate::scale;
+use crate::stack::{Stack, Via};
 
 const REQUESTS: usize = 200;
 /// A little under the limit, for the rest of the request.
@@ -23,8 +23,8 @@ pub fn peak_megabytes(function: &LambdaProcess) -> f64 {
     line.trim().trim_end_matches(" kB").parse::<f64>().expect("kilobytes") * 1024.0 / 1e6
 }
 
-async fn peak(app: &TestApp, name: &str, requests: impl IntoIterator<Item = GatewayEvent>, status: u16) -> f64 {
-    let mut function = LambdaProcess::start(binary(name), environment(app, name));
+async fn peak(app: &Stack, name: &str, requests: impl IntoIterator<Item = GatewayEvent>, status: u16) -> f64 {
+    let mut function = app.process(name);
     for request in requests {
         function.call(request).await.expect(status);
     }
@@ -36,7 +36,7 @@ fn get(user: &User, path: impl AsRef<str>) -> GatewayEvent {
 }
 
 pub async fn run() {
-    let app = app_in_real_time().await;
+    let app = Stack::start(Via::Engine).await;
     scale::seed(&app, 0, 10_000).await;
     ordinary_requests(&app).await;
 
@@ -49,17 +49,14 @@ pub async fn run() {
         let times = if request.v2()["requestContext"]["http"]["method"] == "GET" { 3 } else { 1 };
         at_most(&format!("Peak MB: {name}, {input}"), peak(&app, name, vec![request; times], status).await, 128.0);
     }
-    let mut worker = LambdaProcess::start(
-        binary("worker"),
-        environment(&app, "worker").into_iter().filter(|(name, _)| name != "MAIL_FROM"),
-    );
+    let mut worker = app.process("worker");
     let jobs = worker.invoke(&json!({})).await["jobs"].take();
     at_most(&format!("Peak MB: worker, {jobs} jobs"), peak_megabytes(&worker), 128.0);
 }
 
 type NthRequest<'a> = &'a dyn Fn(usize) -> GatewayEvent;
 
-async fn ordinary_requests(app: &TestApp) {
+async fn ordinary_requests(app: &Stack) {
     let (student, organizer) = (app.student().await, app.log_in("organizer1@university.example", PASSWORD).await);
     let credentials = |n: usize| json!({ "firstName": "A", "lastName": "B", "email": format!("{n}@a.example"), "password": PASSWORD, "role": "STUDENT" });
     let cases: [(&str, u16, NthRequest); 7] = [

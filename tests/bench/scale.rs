@@ -23,6 +23,8 @@ pub async fn fill_audit_log(app: &TestApp, admin: &User) {
         .header("user-agent", "x".repeat(120))
         .await
         .expect(200);
+    // Reading the log gives the entry its place in it.
+    admin.get("/api/admin/activity/logs").await.expect(200);
     let table = app.dynamodb();
     let read = table.query().table_name(TABLE).key_condition_expression("pk = :pk");
     let read = read.expression_attribute_values(":pk", AttributeValue::S("AUDIT".into()));

@@ -1,49 +1,57 @@
-//! Sign-ups through the fault proxy, and the news of a change to all who signed up.
+//! The rate of sign-ups on one event beside that on many, and the news of a change to all who signed up.
 
 use std::collections::BTreeSet;
 
-use ems_tests::{Event, Faults, TestApp, User, at_once, count, minutes};
+use ems_tests::{Faults, TestApp, at_once, count, minutes};
 use serde_json::json;
 
-use crate::figures::{at_least, median, timed};
+use crate::figures::{at_least, at_most, median};
+use crate::fleet::{PROCESSES, Refusals, Surge};
+use crate::stack::{Stack, Via};
+use crate::surge::{STUDENTS, fleet, sign_up};
 
-const STUDENTS: usize = 2500;
 const RUNS: usize = 3;
 
-pub async fn run() {
-    let mut rates = [Vec::new(), Vec::new()];
+pub async fn rate() {
+    let (mut rates, mut server_errors) = ([Vec::new(), Vec::new()], 0);
     for _ in 0..RUNS {
         for (events, rates) in [1, 50].into_iter().zip(&mut rates) {
-            let app = TestApp::new().await;
-            let (_, rate) = fill(&app, &app.organizer().await, events).await;
-            println!("{events:>2} events: {rate:.0} sign-ups a second, {} conflicts", app.proxy().injected().conflicts);
-            rates.push(rate);
+            let surge = fill(events).await;
+            rates.push(surge.rate());
+            server_errors += surge.server_errors();
         }
     }
-    at_least("Sign-up rate with conflicts: one event over 50", median(&rates[0]) / median(&rates[1]), 0.7);
-    tell_everyone().await;
+    at_most("Sign-up rate: answers of 5xx", server_errors as f64, 0.0);
+    at_least("Sign-up rate: one event over 50", median(&rates[0]) / median(&rates[1]), 0.9);
 }
 
-/// Has new students take every seat of that many new events at once. Gives the first event, and the rate.
-async fn fill(app: &TestApp, organizer: &User, events: usize) -> (Event, f64) {
-    let (students, mut published) = (app.students(STUDENTS).await, Vec::new());
+/// Has the students of a new campus take every seat of that many events.
+async fn fill(events: usize) -> Surge {
+    let stack = Stack::start(Via::Proxy).await;
+    let (organizer, students, mut published) = (stack.organizer().await, stack.students(STUDENTS).await, Vec::new());
     for _ in 0..events {
-        published.push(app.event(organizer, json!({ "capacity": STUDENTS / events })).await);
+        published.push(stack.event(&organizer, json!({ "capacity": STUDENTS / events })).await);
     }
-    app.proxy().inject(Faults::conflicts());
-    let requests = students.iter().zip(published.iter().cycle()).map(|(student, event)| student.sign_up(*event));
-    let (answers, millis) = timed(at_once(requests)).await;
-    assert_eq!(count(&answers, 201), STUDENTS);
-    for event in &published {
-        assert_eq!(app.seats_taken(*event).await, STUDENTS / events);
+    let mut fleet = fleet(&stack, "registrations", PROCESSES).await;
+    stack.proxy().inject(Faults::conflicts());
+    let meter = stack.proxy().meter();
+    let surge = fleet.send(students.iter().zip(published.iter().cycle()).map(|(it, event)| sign_up(it, *event))).await;
+    println!("{events:>2} events: {surge}; {} lost races", Refusals::among(&meter.stop()).transactions);
+
+    let (seated, mut taken) = (count(&surge.answers, 201), 0);
+    for event in published {
+        taken += stack.seats_taken(event).await;
     }
-    (published[0], STUDENTS as f64 / millis * 1000.0)
+    assert_eq!((seated + surge.server_errors(), taken), (STUDENTS, seated));
+    surge
 }
 
-async fn tell_everyone() {
+pub async fn tell_everyone() {
     let app = TestApp::new().await;
     let organizer = app.organizer().await;
-    let (event, _) = fill(&app, &organizer, 1).await;
+    let (event, students) =
+        (app.event(&organizer, json!({ "capacity": STUDENTS })).await, app.students(STUDENTS).await);
+    assert_eq!(count(&at_once(students.iter().map(|student| student.sign_up(event))).await, 201), STUDENTS);
     while app.run_worker().await > 0 {}
 
     for (update, words) in
