@@ -22,6 +22,8 @@ Parameters:
   PasswordMinLength: {Type: Number, Default: 6, MinValue: 6, MaxValue: 72}
   BcryptCost: {Type: Number, Default: 10, MinValue: 10, MaxValue: 14}
   JwtExpirationMs: {Type: Number, Default: 86400000, MinValue: 60000}
+  RequireVerifiedEmail: {Type: String, Default: "false", AllowedValues: ["true", "false"]}
+  EmailConfirmationUrl: {Type: String, Default: "", AllowedPattern: "(https?://[^ ]+)?"}
   AlarmEmail: {Type: String, Default: ""}
   LogRetentionDays: {Type: Number, Default: 30, AllowedValues: [7, 14, 30, 60, 90, 180, 365]}
   RestoredStreamArn: {Type: String, Default: ""}
@@ -68,6 +70,9 @@ Resources:
         POST /api/auth/login: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
         POST /api/auth/register: {ThrottlingRateLimit: 50, ThrottlingBurstLimit: 500}
         POST /api/auth/password/forgot: {ThrottlingRateLimit: 10, ThrottlingBurstLimit: 100}
+        POST /api/auth/email: {ThrottlingRateLimit: 10, ThrottlingBurstLimit: 100}
+        POST /api/auth/email/resend: {ThrottlingRateLimit: 10, ThrottlingBurstLimit: 100}
+        POST /api/auth/email/verify: {ThrottlingRateLimit: 50, ThrottlingBurstLimit: 500}
         GET /api/admin/activity/export: {ThrottlingRateLimit: 1, ThrottlingBurstLimit: 5}
       AccessLogSettings:
         DestinationArn: !GetAtt AccessLogs.Arn
@@ -153,7 +158,7 @@ Resources:
         - Statement:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
-              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:UpdateItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Post: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/register}}
@@ -181,6 +186,7 @@ Resources:
           BCRYPT_COST: !Ref BcryptCost
           JWT_EXPIRATION_MS: !Ref JwtExpirationMs
           PASSWORD_MIN_LENGTH: !Ref PasswordMinLength
+          ALLOWED_EMAIL_DOMAINS: !Ref AllowedEmailDomains
       Policies:
         - Statement:
             - Effect: Allow
@@ -195,6 +201,9 @@ Resources:
         Change: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/password}}
         Forgot: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/password/forgot}}
         Reset: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/password/reset}}
+        VerifyEmail: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/email/verify}}
+        ResendConfirmation: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/email/resend}}
+        ChangeEmail: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/email}}
 
   ListEventsFunction:
     Type: AWS::Serverless::Function
@@ -306,7 +315,11 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: proposals}}
     Properties:
-      Environment: {Variables: {BUCKET_NAME: !Ref Bucket, S3_ENDPOINT: ""}}
+      Environment:
+        Variables:
+          BUCKET_NAME: !Ref Bucket
+          S3_ENDPOINT: ""
+          REQUIRE_VERIFIED_EMAIL: !Ref RequireVerifiedEmail
       Policies:
         - Statement:
             - Effect: Allow
@@ -368,7 +381,11 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: registrations}}
     Properties:
-      Environment: {Variables: {BUCKET_NAME: !Ref Bucket, S3_ENDPOINT: ""}}
+      Environment:
+        Variables:
+          BUCKET_NAME: !Ref Bucket
+          S3_ENDPOINT: ""
+          REQUIRE_VERIFIED_EMAIL: !Ref RequireVerifiedEmail
       Policies:
         - Statement:
             - Effect: Allow
@@ -389,6 +406,9 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: waitlist}}
     Properties:
+      Environment:
+        Variables:
+          REQUIRE_VERIFIED_EMAIL: !Ref RequireVerifiedEmail
       Policies:
         - Statement:
             - Effect: Allow
@@ -548,6 +568,7 @@ Resources:
       Timeout: 90 # It stops taking jobs after about 50 seconds.
       Environment:
         Variables:
+          EMAIL_CONFIRMATION_URL: !Ref EmailConfirmationUrl
           BUCKET_NAME: !Ref Bucket
           S3_ENDPOINT: ""
           MAIL_FROM: !Ref MailFrom

@@ -5,6 +5,7 @@ mod ics;
 mod input;
 mod lambda;
 mod openapi;
+mod post;
 pub mod route_table;
 mod router;
 mod routes;

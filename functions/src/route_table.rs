@@ -18,7 +18,10 @@ functions! {
         token profile::edit_profile,
         token passwords::change_password,
         public passwords::forgot_password,
-        public passwords::reset_password;
+        public passwords::reset_password,
+        public addresses::verify_email,
+        token addresses::resend_confirmation,
+        token addresses::change_email;
     LIST_EVENTS "list-events": public browse::list_events;
     GET_EVENT "get-event": public browse::get_event;
     MANAGED_EVENTS "managed-events": token browse::managed_events;

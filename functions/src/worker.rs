@@ -7,20 +7,16 @@ use std::{
 };
 
 use ems_shared::{
-    App, Error, Result, auth,
-    domain::{
-        account::Email,
-        job::Job,
-        notice::{Notice, NotificationType},
-    },
-    mail::{Mail, Mailer},
+    App, Error, Result,
+    domain::job::Job,
+    mail::Mailer,
     store::{Claim, Due},
 };
 use futures::{FutureExt, StreamExt, stream};
 use lambda_runtime::{LambdaEvent, service_fn};
 use serde::de::IgnoredAny;
 
-use crate::{ics, startup};
+use crate::{post::Post, startup};
 
 /// One run starts no new batch after this long. The next run, a minute later at most, goes on.
 const RUN_TIME: Duration = Duration::from_secs(50);
@@ -73,12 +69,14 @@ async fn attempt(app: &App, due: Due) -> Result<bool> {
 }
 
 async fn perform(app: &App, claim: &Claim) -> Result<()> {
-    let store = app.store();
+    let (store, post) = (app.store(), Post { app, claim });
     // These reach outside the table, so a crash between the effect and `finish` repeats the effect. The store's own
     // jobs finish in the transaction of their effect.
     match &claim.job {
-        Job::Notify(notice) => mail_notice(app, claim, notice).await?,
-        Job::MailPasswordReset { email } => mail_reset(app, claim, email).await?,
+        Job::Notify(notice) => post.notice(notice).await?,
+        Job::MailPasswordReset { email } => post.reset(email).await?,
+        Job::MailConfirmation { user, address } => post.confirmation(user, address).await?,
+        Job::MailFormerAddress { address, moved_to } => post.former_address(address, moved_to).await?,
         Job::DeleteFiles { paths } => {
             for path in paths {
                 app.files().delete(path).await?;
@@ -92,29 +90,4 @@ async fn perform(app: &App, claim: &Claim) -> Result<()> {
         Job::CreditAttendance { report, from } => return store.credit_attendance(claim, *report, *from).await,
     }
     store.finish(claim).await
-}
-
-fn mail<'a>(app: &'a App, claim: &'a Claim, to: &'a Email, subject: &'a str, body: &'a str) -> Mail<'a> {
-    let from = app.settings().mail_from.as_ref();
-    Mail { id: &claim.id, from, to, subject, body, calendar: None, date: app.clock().now() }
-}
-
-async fn mail_notice(app: &App, claim: &Claim, notice: &Notice) -> Result<()> {
-    let calendar = match notice.event.filter(|_| notice.kind == NotificationType::RegistrationConfirmation) {
-        Some(event) => Some(ics::calendar(None, [&app.store().event(event).await?])),
-        None => None,
-    };
-    app.mailer().send(Mail { calendar, ..mail(app, claim, &notice.to.email, &notice.subject, &notice.body) }).await
-}
-
-async fn mail_reset(app: &App, claim: &Claim, email: &Email) -> Result<()> {
-    let Some(token) = auth::issue_reset_token(app, email).await? else { return Ok(()) };
-    let link = app.settings().password_reset_url.as_ref().map_or_else(String::new, |page| {
-        format!("\nChoose a new password here: {page}{}token={token}", if page.contains('?') { '&' } else { '?' })
-    });
-    let body = format!(
-        "Someone asked to reset the password of this account.\n\nReset token: {token}{link}\n\n\
-         It works once, for 30 minutes. If you did not ask for it, you need do nothing."
-    );
-    app.mailer().send(mail(app, claim, email, "Password Reset", &body)).await
 }

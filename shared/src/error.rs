@@ -14,6 +14,9 @@ pub enum Error {
     Invalid(Vec<String>),
     #[error("too many attempts; wait {0:#}")]
     Throttled(SignedDuration),
+    /// An allowance is used up for now.
+    #[error("{message}")]
+    Limited { message: String, wait: SignedDuration },
     /// Every retry lost a race with another request.
     #[error("retries ran out under contention")]
     Contended,

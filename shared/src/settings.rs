@@ -10,7 +10,7 @@ use secrecy::SecretString;
 use crate::{auth::MIN_SECRET_BYTES, domain::account::Email};
 
 /// Every variable that is read, aliases aside.
-pub const NAMES: [&str; 16] = [
+pub const NAMES: [&str; 18] = [
     "TABLE_NAME",
     "BUCKET_NAME",
     "DYNAMODB_ENDPOINT",
@@ -27,6 +27,8 @@ pub const NAMES: [&str; 16] = [
     "MAIL_FROM",
     "PASSWORD_RESET_URL",
     "PUBLIC_URL",
+    "REQUIRE_VERIFIED_EMAIL",
+    "EMAIL_CONFIRMATION_URL",
 ];
 
 const DAY_MS: i64 = 86_400_000;
@@ -58,6 +60,8 @@ pub struct Settings {
     pub mail_from: Option<Email>,
     pub password_reset_url: Option<String>,
     pub public_url: Option<String>,
+    pub require_verified_email: bool,
+    pub email_confirmation_url: Option<String>,
 }
 
 impl Settings {
@@ -88,6 +92,8 @@ impl Settings {
             mail_from: source.read("MAIL_FROM", |value| Email::parse(value).map_err(|_| "an e-mail address".into()))?,
             password_reset_url: source.read("PASSWORD_RESET_URL", url)?,
             public_url: source.read("PUBLIC_URL", url)?,
+            require_verified_email: source.read("REQUIRE_VERIFIED_EMAIL", switch)?.unwrap_or(false),
+            email_confirmation_url: source.read("EMAIL_CONFIRMATION_URL", url)?,
         })
     }
 }
@@ -128,6 +134,10 @@ fn found<T>(value: T) -> Result<Option<T>, SettingError> {
 
 fn text(value: &str) -> Result<String, String> {
     Ok(value.to_owned())
+}
+
+fn switch(value: &str) -> Result<bool, String> {
+    value.to_lowercase().parse().map_err(|_| "true or false".into())
 }
 
 fn number<N>(range: RangeInclusive<N>) -> impl Fn(&str) -> Result<N, String>

@@ -2,6 +2,7 @@
 
 mod access;
 mod accounts;
+mod addresses;
 mod approvals;
 mod attendance;
 mod audit;

@@ -130,6 +130,13 @@ impl Campus {
                 app.run_worker().await;
                 json!({ "token": app.mails_to(&email)[0].reset_token(), "newPassword": PASSWORD })
             }
+            "/auth/email/verify" => {
+                let email = app.register(json!({})).await.email;
+                json!({ "token": app.last_mail(&email, "Confirm").await.confirmation_token() })
+            }
+            "/auth/email" => {
+                json!({ "newEmail": format!("new.{}", app.student().await.email), "currentPassword": PASSWORD })
+            }
             "/auth/me" => json!({ "phoneNumber": "123" }),
             "/admin/proposals/{proposalID}/reject" | "/updates/{requestID}/reject" => {
                 json!({ "rejectionReason": "No." })

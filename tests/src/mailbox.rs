@@ -17,6 +17,12 @@ pub struct Mail {
 }
 
 impl Mail {
+    /// The token in a confirmation mail.
+    pub fn confirmation_token(&self) -> &str {
+        let token = self.body.lines().find_map(|line| line.strip_prefix("Token: "));
+        token.unwrap_or_else(|| panic!("no confirmation token in {:?}", self.body))
+    }
+
     /// The token in a password reset mail.
     pub fn reset_token(&self) -> &str {
         let token = self.body.lines().find_map(|line| line.strip_prefix("Reset token: "));

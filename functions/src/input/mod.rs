@@ -2,7 +2,10 @@
 
 mod address;
 mod attachments;
+mod password;
 mod profile;
 mod rejection;
 
-pub(crate) use self::{address::new_address, attachments::attach, profile::ProfileFields, rejection::Rejection};
+pub(crate) use self::{
+    address::new_address, attachments::attach, password::current_password, profile::ProfileFields, rejection::Rejection,
+};

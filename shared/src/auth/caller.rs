@@ -147,6 +147,19 @@ callers! {
     SuperAdmin if Account::is_super_admin;
 }
 
+/// A caller of the kind `T` whose address is confirmed, if the deployment requires that.
+pub struct Verified<T>(pub T);
+
+impl<T: FromRequestParts<App, Rejection = Error> + Send> FromRequestParts<App> for Verified<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let (in_role, caller) =
+            (T::from_request_parts(parts, app).await?, Caller::from_request_parts(parts, app).await?);
+        caller.check_email_verified(app.settings().require_verified_email).map(|()| Self(in_role))
+    }
+}
+
 /// An admin, with the department for which they decide.
 pub struct Reviewer(pub Caller, pub Department);
 

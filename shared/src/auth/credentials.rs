@@ -1,4 +1,4 @@
-//! Everything that checks or sets a password.
+//! Checking a password, to log in or to change something.
 
 use super::{Caller, Password, Session, tokens};
 use crate::{
@@ -6,8 +6,10 @@ use crate::{
     domain::{
         account::{Account, Email, PasswordHash},
         audit::Entity,
-        login::{Login, RESET_LIFE, RefreshToken, ResetToken},
-        secret::{TokenHash, random_token},
+        job::Job,
+        login::{Login, RefreshToken},
+        notice::Notice,
+        secret::random_token,
         throttle::{Source, Sources},
     },
     http::Peer,
@@ -106,29 +108,18 @@ pub async fn log_in(app: &App, email: &Email, password: &Password, peer: &Peer) 
     }
 }
 
-fn with_password(account: &Account, password_hash: PasswordHash, app: &App) -> Account {
-    let mut changed = Account { password_hash, ..account.clone() };
-    changed.end_logins(app.clock().now());
-    changed
-}
-
 /// Ends every login but the caller's.
 pub async fn change_password(app: &App, caller: &Caller, current: &Password, new: &Password) -> Result<()> {
-    let (bearer, sources) = (caller.bearer(), sources_of(app, &caller.email, caller.peer()).await);
-    let mut guess = Guess { app, email: &caller.email, password: current, sources, checked: None };
+    let (bearer, mut proof) = (caller.bearer(), Reproof::new(app, caller, Some(current)).await);
     let mut attempts = app.store().attempts();
     loop {
-        let wrong = || Error::rule("WRONG_PASSWORD", "Current password is incorrect");
-        let (old, mut tx) = guess.make().await?.ok_or_else(wrong)?;
-        // Read again, so that a logout since this request began is not undone.
-        let (_, login) = app.store().account_and_login(&caller.email, &bearer.login).await?;
-        if !bearer.holds_for(&old, login.as_deref()) {
-            return Err(Error::unauthenticated("TOKEN_REVOKED"));
-        }
-        let changed = with_password(&old, app.passwords().hash(new).await?, app);
+        let (old, login, mut tx) = proof.check(app).await?;
+        let mut changed = Account { password_hash: app.passwords().hash(new).await?, ..old.value.clone() };
+        changed.end_logins(tx.now);
         let keep_until = login.as_ref().map_or(bearer.expires_at, |login| login.keep_until);
         tx.save(login.as_ref(), &Login { id: bearer.login.clone(), epoch: Some(changed.epoch), keep_until });
         tx.replace(&old, &changed);
+        tx.enqueue(Job::Notify(Notice::password_changed(&changed.contact())));
         tx.audit(&caller.actor(), "PASSWORD_CHANGED", Entity::User, changed.id.0);
         if attempts.commit(tx).await? {
             return Ok(());
@@ -136,31 +127,32 @@ pub async fn change_password(app: &App, caller: &Caller, current: &Password, new
     }
 }
 
-/// The token for a reset mail, or `None` if the address has no account.
-pub async fn issue_reset_token(app: &App, email: &Email) -> Result<Option<String>> {
-    let Some(account) = app.store().account(email).await? else { return Ok(None) };
-    let (token, mut tx) = (random_token(), app.store().tx());
-    let expires_at = app.clock().now() + RESET_LIFE;
-    tx.put(&ResetToken { hash: TokenHash::of(&token), email: account.email, epoch: account.epoch, expires_at });
-    app.store().commit(tx).await.map(|()| Some(token))
+/// Proof that the caller is the account's owner and has not merely found it logged in.
+pub(super) struct Reproof<'a> {
+    caller: &'a Caller,
+    guess: Option<Guess<'a>>,
 }
 
-/// Ends every login.
-pub async fn reset_password(app: &App, token: &str, new: &Password, peer: &Peer) -> Result<()> {
-    let invalid = || Error::rule("RESET_TOKEN_INVALID", "This reset token is invalid, expired or already used.");
-    let mut attempts = app.store().attempts();
-    loop {
-        let token = app.store().reset_token(token).await?.ok_or_else(invalid)?;
-        let old = app.store().stored_account(&token.email).await?;
-        if old.epoch != token.epoch {
-            return Err(invalid());
+impl<'a> Reproof<'a> {
+    pub async fn new(app: &'a App, caller: &'a Caller, password: Option<&'a Password>) -> Self {
+        let sources = sources_of(app, &caller.email, caller.peer()).await;
+        Self {
+            caller,
+            guess: password.map(|password| Guess { app, email: &caller.email, password, sources, checked: None }),
         }
-        let (changed, mut tx) = (with_password(&old, app.passwords().hash(new).await?, app), app.store().tx());
-        tx.remove(&token);
-        tx.replace(&old, &changed);
-        tx.audit(&peer.actor(&changed), "PASSWORD_RESET", Entity::User, changed.id.0);
-        if attempts.commit(tx).await? {
-            return Ok(());
+    }
+
+    /// The account, its login, and a transaction that the caller adds to and must commit.
+    pub async fn check(&mut self, app: &App) -> Result<(Stored<Account>, Option<Stored<Login>>, Tx)> {
+        let wrong = || Error::rule("WRONG_PASSWORD", "Current password is incorrect");
+        let Some(guess) = &mut self.guess else { return Err(Error::invalid("Current password is required")) };
+        let (account, tx) = guess.make().await?.ok_or_else(wrong)?;
+        // Read again, so that a logout since this request began is not undone.
+        let bearer = self.caller.bearer();
+        let (_, login) = app.store().account_and_login(&self.caller.email, &bearer.login).await?;
+        if !bearer.holds_for(&account, login.as_deref()) {
+            return Err(Error::unauthenticated("TOKEN_REVOKED"));
         }
+        Ok((account, login, tx))
     }
 }

@@ -1,14 +1,18 @@
 //! Passwords, tokens, and who is calling.
 
+mod addresses;
 mod caller;
 mod credentials;
 mod keys;
 mod passwords;
+mod resets;
 mod sessions;
 mod tokens;
 
-pub use caller::{Caller, Organizer, Reviewer, Staff, Student, SuperAdmin, Viewer};
-pub use credentials::{change_password, issue_reset_token, log_in, reset_password};
+pub use addresses::{ask_to_change_address, confirm_address, issue_address_token, resend_confirmation};
+pub use caller::{Caller, Organizer, Reviewer, Staff, Student, SuperAdmin, Verified, Viewer};
+pub use credentials::{change_password, log_in};
 pub(crate) use keys::{Keyring, MIN_SECRET_BYTES};
 pub use passwords::{Password, Passwords};
+pub use resets::{issue_reset_token, reset_password};
 pub use sessions::{Session, log_out, log_out_everywhere, refresh};

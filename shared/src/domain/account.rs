@@ -4,10 +4,10 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use super::email::Email;
-use super::{UserId, review::Department, spelling, text};
+use super::{UserId, identity::Proofs, review::Department, spelling, text};
 use crate::{Error, Result};
 
+pub use super::email::Email;
 /// The number on a student's card, in plain letters. Never empty, because it is part of a key.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(transparent)]
@@ -100,6 +100,8 @@ pub struct Account {
     pub(crate) epoch: u32,
     /// When the epoch last rose, for tokens that another server issued and that name no login.
     pub(crate) logins_ended_at: Option<Timestamp>,
+    #[serde(default)]
+    pub(crate) proofs: Proofs,
 }
 
 /// Who a notice goes to.
@@ -124,6 +126,7 @@ impl Account {
             created_at: now,
             epoch: 0,
             logins_ended_at: None,
+            proofs: Proofs::default(),
         }
     }
 
@@ -193,6 +196,7 @@ impl Account {
     pub(crate) fn end_logins(&mut self, now: Timestamp) {
         self.epoch += 1;
         self.logins_ended_at = Some(now);
+        self.proofs.pending_address = None;
     }
 
     pub(crate) fn apply(&mut self, change: AdminChange) -> Result<()> {

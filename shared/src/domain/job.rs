@@ -4,9 +4,13 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-pub use super::notice::News;
-use super::{EventId, ReportId, UserId, account::Email, notice::Notice};
+use super::{
+    EventId, ReportId, UserId,
+    account::{Contact, Email},
+    notice::{Notice, NotificationType},
+};
 
+pub use super::notice::News;
 /// After this many failures a job is set aside for an operator.
 pub(crate) const MAX_ATTEMPTS: u32 = 8;
 
@@ -17,6 +21,16 @@ pub enum Job {
     /// The token is made only when the mail is sent, so that it is never stored.
     MailPasswordReset {
         email: Email,
+    },
+    /// Likewise. `address` is the user's own, or the one that they want to move to.
+    MailConfirmation {
+        user: Contact,
+        address: Email,
+    },
+    /// Tells the address that an account has left.
+    MailFormerAddress {
+        address: Email,
+        moved_to: Email,
     },
     /// Tells an event's registrants, a page at a time, starting after the student `after`.
     TellRegistrants {
@@ -57,9 +71,18 @@ pub(crate) enum Urgency {
 impl Job {
     pub(crate) fn urgency(&self) -> Urgency {
         match self {
-            Self::MailPasswordReset { .. } => Urgency::Awaited,
-            Self::Promote { .. } => Urgency::Prompt,
+            Self::MailPasswordReset { .. } | Self::MailConfirmation { .. } => Urgency::Awaited,
+            Self::Notify(notice) if notice.kind == NotificationType::Account => Urgency::Prompt,
+            Self::Promote { .. } | Self::MailFormerAddress { .. } => Urgency::Prompt,
             _ => Urgency::Bulk,
+        }
+    }
+
+    /// Where it mails a token. Two such jobs must not run at once, or the mail that arrives last might hold the void one.
+    pub(crate) fn mails_token_to(&self) -> Option<&Email> {
+        match self {
+            Self::MailPasswordReset { email } | Self::MailConfirmation { address: email, .. } => Some(email),
+            _ => None,
         }
     }
 
@@ -68,6 +91,8 @@ impl Job {
         match self {
             Self::Notify(_) => "notify",
             Self::MailPasswordReset { .. } => "mail-password-reset",
+            Self::MailConfirmation { .. } => "mail-confirmation",
+            Self::MailFormerAddress { .. } => "mail-former-address",
             Self::TellRegistrants { .. } => "tell-registrants",
             Self::Promote { .. } => "promote",
             Self::RemindOfReport { .. } => "remind-of-report",

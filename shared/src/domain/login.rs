@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     UserId,
-    account::{Account, Email},
+    account::{Account, Contact, Email},
     secret::{TokenHash, random_token},
 };
 
@@ -13,6 +13,7 @@ use super::{
 const REFRESH_LIFE: SignedDuration = SignedDuration::from_hours(30 * 24);
 /// How long a replaced refresh token still works, for two tabs that refresh at once.
 pub(crate) const REFRESH_GRACE: SignedDuration = SignedDuration::from_secs(10);
+pub(crate) const CONFIRMATION_LIFE: SignedDuration = SignedDuration::from_hours(24);
 pub(crate) const RESET_LIFE: SignedDuration = SignedDuration::from_mins(30);
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -65,6 +66,38 @@ pub(crate) struct ResetToken {
     pub expires_at: Timestamp,
 }
 
+/// Proves that its holder reads the mail of `address`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct AddressToken {
+    pub hash: TokenHash,
+    pub user: Contact,
+    pub address: Email,
+    pub expires_at: Timestamp,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
+pub(crate) enum Purpose {
+    Reset,
+    ConfirmAddress,
+    ChangeAddress,
+}
+
+impl AddressToken {
+    pub fn purpose(&self) -> Purpose {
+        if self.address == self.user.email { Purpose::ConfirmAddress } else { Purpose::ChangeAddress }
+    }
+}
+
+/// Of the tokens mailed to one user for one purpose, only this one works.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct LatestToken {
+    pub user: UserId,
+    pub purpose: Purpose,
+    pub hash: TokenHash,
+    pub expires_at: Timestamp,
+}
+
 /// What a verified access token says.
 #[derive(Debug, Clone)]
 pub(crate) struct Bearer {
@@ -81,6 +114,9 @@ pub(crate) struct Bearer {
 impl Bearer {
     /// `login` is the stored record under this token's login id, if there is one.
     pub fn holds_for(&self, account: &Account, login: Option<&Login>) -> bool {
+        if self.user.is_some_and(|user| user != account.id) {
+            return false;
+        }
         match login {
             Some(login) => login.holds_for(account),
             None => !self.names_its_login && account.logins_ended_at.is_none_or(|ended| self.issued_at > ended),

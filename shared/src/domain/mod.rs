@@ -16,6 +16,7 @@ macro_rules! named_enum {
 
 pub mod account;
 pub(crate) mod agenda;
+pub(crate) mod allowance;
 pub mod attendance;
 pub mod audit;
 pub mod catalogue;
@@ -23,6 +24,7 @@ pub mod change;
 pub(crate) mod email;
 pub mod event;
 mod id;
+pub(crate) mod identity;
 pub mod job;
 pub mod login;
 pub mod money;

@@ -17,7 +17,7 @@ use super::{
 use crate::Error;
 
 named_enum! {
-    pub enum NotificationType { EventUpdate, RegistrationConfirmation, Cancellation, ProposalDecision, Reminder, Report }
+    pub enum NotificationType { EventUpdate, RegistrationConfirmation, Cancellation, ProposalDecision, Reminder, Report, Account }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -105,6 +105,20 @@ impl Notice {
             }
         };
         Self::new(student, kind, subject, body, Some(event.id))
+    }
+
+    pub(crate) fn password_changed(owner: &Contact) -> Self {
+        let body = "The password of your account has been changed. If that was not you, reset it now.".to_owned();
+        Self::new(owner, NotificationType::Account, "Your Password Was Changed", body, None)
+    }
+
+    /// The former address is sent the same words.
+    pub fn address_changed(owner: &Contact) -> Self {
+        let body = format!(
+            "The address of your account is now {}. If that was not you, tell the university's support at once.",
+            owner.email
+        );
+        Self::new(owner, NotificationType::Account, "Your Address Was Changed", body, None)
     }
 
     pub(crate) fn proposal_decided(proposal: &Proposal) -> Self {

@@ -19,9 +19,6 @@ const LONGEST_WAIT: SignedDuration = SignedDuration::from_mins(15);
 const MEMORY: SignedDuration = SignedDuration::from_hours(24);
 const TRUST: SignedDuration = SignedDuration::from_hours(30 * 24);
 
-pub(crate) const RESET_MAILS_PER_WINDOW: usize = 3;
-pub(crate) const RESET_WINDOW: SignedDuration = SignedDuration::from_hours(1);
-
 /// Where password attempts come from.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]

@@ -126,6 +126,10 @@ impl IntoResponse for Error {
                 let message = format!("Too many failed attempts. Try again in {seconds} seconds.");
                 (StatusCode::TOO_MANY_REQUESTS, "TOO_MANY_ATTEMPTS", message)
             }
+            Self::Limited { message, wait } => {
+                retry_after = Some(wait.as_secs() + 1);
+                (StatusCode::TOO_MANY_REQUESTS, "LIMIT_REACHED", message)
+            }
             Self::Contended => {
                 retry_after = Some(1);
                 (StatusCode::SERVICE_UNAVAILABLE, "HIGH_TRAFFIC", "High traffic detected. Please try again.".into())

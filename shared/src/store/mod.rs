@@ -5,6 +5,7 @@
 //! something has.
 
 mod accounts;
+mod allowances;
 mod audit;
 mod events;
 mod ids;

@@ -48,6 +48,11 @@ async fn accounts(app: &TestApp) {
     let student = app.register(json!({ "studentID": "S1" })).await;
     student.get("/api/unknown").await.expect(404);
     student.get("/api/auth/me").await.expect(200);
+    student.post("/api/auth/email/resend").await.expect(200);
+    let confirmation = json!({ "token": app.last_mail(&student.email, "Confirm").await.confirmation_token() });
+    guest.post("/api/auth/email/verify").json(confirmation).await.expect(200);
+    let change = json!({ "newEmail": "janet@university.example", "currentPassword": PASSWORD });
+    student.post("/api/auth/email").json(change).await.expect(200);
     student.patch("/api/auth/me").json(json!({ "firstName": "Janet", "studentID": "S2" })).await.expect(200);
 
     app.try_log_in(&student.email, "not the password").await.expect(401);
@@ -61,8 +66,7 @@ async fn accounts(app: &TestApp) {
     student.post("/api/auth/logout?all=true").await.expect(200);
 
     guest.post("/api/auth/password/forgot").json(json!({ "email": student.email })).await.expect(200);
-    app.run_worker().await;
-    let reset = json!({ "token": app.mails_to(&student.email)[0].reset_token(), "newPassword": PASSWORD });
+    let reset = json!({ "token": app.last_mail(&student.email, "Reset").await.reset_token(), "newPassword": PASSWORD });
     guest.post("/api/auth/password/reset").json(reset).await.expect(200);
 }
 

@@ -12,7 +12,9 @@ pub const STORAGE: [(&str, [&str; 2]); 2] =
     [("dynamodb:", ["TABLE_NAME", "DYNAMODB_ENDPOINT"]), ("s3:", ["BUCKET_NAME", "S3_ENDPOINT"])];
 
 const ORIGIN: &str = "https://campus.example";
-const UNUSUAL: [(&str, &str); 9] = [
+const UNUSUAL: &[(&str, &str)] = &[
+    ("REQUIRE_VERIFIED_EMAIL", "true"),
+    ("EMAIL_CONFIRMATION_URL", "https://campus.example/confirm"),
     ("CORS_ORIGINS", ORIGIN),
     ("TIME_ZONE", "Asia/Ho_Chi_Minh"),
     ("BCRYPT_COST", "5"),
@@ -38,11 +40,12 @@ impl Effects {
 
 #[tokio::test]
 async fn each_function_declares_the_settings_that_it_follows_and_no_others() {
-    let (app, mut effects) = (TestApp::with(&UNUSUAL).await, Effects::default());
+    let (app, mut effects) = (TestApp::with(UNUSUAL).await, Effects::default());
     every_answer(&app, &mut effects).await;
     passwords(&app, &mut effects).await;
     tokens_and_links(&app, &mut effects).await;
     mail(&app, &mut effects).await;
+    addresses(&app, &mut effects).await;
     root_certificates(&app, &mut effects).await;
 
     let declared = template::binaries()
@@ -145,4 +148,24 @@ async fn mail(app: &TestApp, effects: &mut Effects) {
     let failure =
         ems_tests::LambdaProcess::start(ems_tests::binary("worker"), environment).try_invoke("{}".into()).await;
     effects.see("worker", "TIME_ZONE", had_zone && failure.is_err_and(|output| output.contains("TIME_ZONE")));
+}
+
+async fn addresses(app: &TestApp, effects: &mut Effects) {
+    let (student, organizer) = (app.student().await, app.organizer().await);
+    for (function, request) in [
+        ("registrations", student.post("/api/registrations/event/1")),
+        ("waitlist", student.post("/api/waitlist/event/1")),
+        ("proposals", organizer.post("/api/proposals")),
+    ] {
+        effects.see(function, "REQUIRE_VERIFIED_EMAIL", request.await.code() == "EMAIL_NOT_VERIFIED");
+    }
+    let change =
+        student.post("/api/auth/email").json(json!({ "newEmail": "a@other.example", "currentPassword": PASSWORD }));
+    effects.see("account", "ALLOWED_EMAIL_DOMAINS", change.await.status() == 400);
+    let confirmation = app.last_mail("a@university.example", "Confirm").await;
+    effects.see(
+        "worker",
+        "EMAIL_CONFIRMATION_URL",
+        confirmation.body.contains("https://campus.example/confirm?token="),
+    );
 }

@@ -21,6 +21,13 @@ impl TestApp {
         self.mails().into_iter().filter(|mail| mail.to == address).collect()
     }
 
+    /// Runs the worker, and gives the last mail to this address whose subject has these words.
+    pub async fn last_mail(&self, address: &str, subject: &str) -> Mail {
+        self.run_worker().await;
+        let mail = self.mails_to(address).into_iter().rfind(|mail| mail.subject.contains(subject));
+        mail.unwrap_or_else(|| panic!("{address} has no mail about {subject}, only {:?}", self.subjects_to(address)))
+    }
+
     /// The subjects of someone's mail without their `[EMS] ` prefix, sorted, because delivery keeps no order.
     pub fn subjects_to(&self, address: &str) -> Vec<String> {
         let unprefixed = |mail: Mail| mail.subject.strip_prefix("[EMS] ").expect("a subject has the prefix").to_owned();

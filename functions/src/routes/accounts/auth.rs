@@ -53,7 +53,7 @@ impl SignUp {
 
 /// Make an account
 ///
-/// An `ADMIN` made here has no powers until a super admin grants them.
+/// Its address is mailed a confirmation. An `ADMIN` made here has no powers until a super admin grants them.
 #[utoipa::path(post, path = "/api/auth/register", tag = "Authentication", request_body = SignUp, responses((status = 201)))]
 pub(crate) async fn register(State(app): State<App>, body: Bytes) -> Result<Reply> {
     let SignUp { role, credentials, profile: fields } = SignUp::read(&body)?;
@@ -68,7 +68,7 @@ pub(crate) async fn register(State(app): State<App>, body: Bytes) -> Result<Repl
     }
     let password_hash = app.passwords().hash(&password).await?;
     let account = NewAccount { email, first_name, last_name, phone_number, password_hash, profile };
-    app.store().create_account(account, None).await?;
+    app.store().sign_up_account(account).await?;
     Ok(Reply::created("User Registered Successfully", ()))
 }
 

@@ -1,5 +1,6 @@
 //! Who someone is.
 
+pub(crate) mod addresses;
 pub(crate) mod auth;
 pub(crate) mod notifications;
 pub(crate) mod passwords;

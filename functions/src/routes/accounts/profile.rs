@@ -27,6 +27,11 @@ pub(crate) struct ProfileView {
     /// The same as `userID`, under the name that the login result uses.
     id: UserId,
     email: Email,
+    email_verified: bool,
+    /// The address that the account moves to once it is confirmed.
+    pending_email: Option<Email>,
+    /// False for an account that only signs on through the provider.
+    has_password: bool,
     first_name: String,
     last_name: String,
     phone_number: Option<String>,
@@ -54,6 +59,9 @@ impl ProfileView {
             user_id: account.id,
             id: account.id,
             email: account.email.clone(),
+            email_verified: account.is_email_verified(),
+            pending_email: account.pending_email().cloned(),
+            has_password: account.has_password(),
             first_name: account.first_name.clone(),
             last_name: account.last_name.clone(),
             phone_number: account.phone_number.clone(),

@@ -31,6 +31,7 @@ pub(crate) struct User {
     account_status: AccountStatus,
     created_at: WallTime,
     last_login: Option<WallTime>,
+    email_verified: bool,
     admin_level: Option<AdminLevel>,
     admin_department: Option<Department>,
     #[serde(rename = "studentID")]
@@ -60,6 +61,7 @@ pub(crate) async fn list_users(State(app): State<App>, _: SuperAdmin, query: Que
     let (rows, total) = app.store().find_accounts(&AccountFilter { role, status, search }, paging.window()).await?;
     let user = |row: AccountRow| User {
         user_id: row.id,
+        email_verified: row.account.as_ref().is_some_and(Account::is_email_verified),
         admin_level: row.account.as_ref().and_then(Account::admin_level),
         admin_department: row.account.as_ref().and_then(Account::department),
         student_id: row.account.as_ref().and_then(Account::student_number).cloned(),

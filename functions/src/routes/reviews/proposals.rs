@@ -3,7 +3,7 @@
 use axum::extract::State;
 use ems_shared::{
     App, Result,
-    auth::Organizer,
+    auth::{Organizer, Verified},
     domain::{
         ProposalId,
         event::{MAX_CAPACITY, Plan},
@@ -111,7 +111,7 @@ pub(crate) async fn my_proposals(State(app): State<App>, Organizer(me): Organize
     responses((status = 201, body = ProposalView)))]
 pub(crate) async fn propose(
     State(app): State<App>,
-    Organizer(me): Organizer,
+    Verified(Organizer(me)): Verified<Organizer>,
     form: Form,
 ) -> Result<Reply<ProposalView>> {
     let plan = form.json::<ProposalFields>("proposal")?.plan(&app)?;
@@ -126,7 +126,7 @@ pub(crate) async fn propose(
     responses((status = 200, body = ProposalView)))]
 pub(crate) async fn resubmit_proposal(
     State(app): State<App>,
-    Organizer(me): Organizer,
+    Verified(Organizer(me)): Verified<Organizer>,
     Id(id): Id<ProposalId>,
     form: Result<Form>,
 ) -> Result<Reply<ProposalView>> {

@@ -59,7 +59,10 @@ pub(crate) async fn check_in(
         (None, Some(number)) => store.student_with_number(&number).await?,
         _ => return Err(Error::invalid("Send either code or studentID")),
     };
-    let account = store.account(&student.email).await?.ok_or_else(|| Error::internal("a student has no account"))?;
+    let account = store
+        .account_of(&student)
+        .await?
+        .ok_or_else(|| Error::not_found("STUDENT_NOT_FOUND", "This account has been erased."))?;
     let check_in = store.check_in(id, &student).await?;
     let admission = Admission {
         event_id: id,

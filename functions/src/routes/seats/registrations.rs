@@ -3,7 +3,7 @@
 use axum::extract::State;
 use ems_shared::{
     App, Error, Result,
-    auth::Student,
+    auth::{Student, Verified},
     domain::{EventId, RegistrationId, seats::Registration},
     http::{Id, Reply},
 };
@@ -17,7 +17,11 @@ use crate::views::{Day, TimeOfDay, WallTime};
 ///
 /// Asking again succeeds and changes nothing. A full event, or one that overlaps another of mine, is a 400.
 #[utoipa::path(post, path = "/api/registrations/event/{eventID}", tag = "Registrations", responses((status = 201)))]
-pub(crate) async fn sign_up(State(app): State<App>, Student(me): Student, Id(event): Id<EventId>) -> Result<Reply> {
+pub(crate) async fn sign_up(
+    State(app): State<App>,
+    Verified(Student(me)): Verified<Student>,
+    Id(event): Id<EventId>,
+) -> Result<Reply> {
     app.store().sign_up(event, &me).await?;
     Ok(Reply::created("Registration successful", ()))
 }

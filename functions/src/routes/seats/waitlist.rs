@@ -3,7 +3,7 @@
 use axum::extract::State;
 use ems_shared::{
     App, Result,
-    auth::Student,
+    auth::{Student, Verified},
     domain::EventId,
     http::{Id, Reply},
     store::Standing,
@@ -33,7 +33,7 @@ pub(crate) struct Place {
 #[utoipa::path(post, path = "/api/waitlist/event/{eventID}", tag = "Waitlist", responses((status = 201, body = Place)))]
 pub(crate) async fn join_waitlist(
     State(app): State<App>,
-    Student(me): Student,
+    Verified(Student(me)): Verified<Student>,
     Id(event_id): Id<EventId>,
 ) -> Result<Reply<Place>> {
     let (message, status, position) = match app.store().join_waitlist(event_id, &me).await? {

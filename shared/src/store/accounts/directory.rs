@@ -133,6 +133,11 @@ impl Store {
         Ok(self.value::<AccountRow>(Key::new(DIRECTORY, padded(user))).await?.map(|row| row.email))
     }
 
+    pub(crate) async fn emails_of(&self, users: Vec<UserId>) -> Result<Vec<Email>> {
+        let keys = users.into_iter().map(|user| Key::new(DIRECTORY, padded(user))).collect();
+        Ok(self.batch_values::<AccountRow>(keys).await?.into_iter().map(|row| row.email).collect())
+    }
+
     /// How many accounts have each of `roles`, whatever their status.
     pub async fn count_accounts<const N: usize>(&self, roles: [Role; N]) -> Result<[usize; N]> {
         let totals = self.counters(TOTALS).await?;

@@ -30,6 +30,9 @@ struct Link {
     hash: TokenHash,
     /// Only a transcript's is kept: its student sees the same link each time, and it is meant to be handed on.
     token: Option<String>,
+    /// The owner's link epoch, for as long as this link holds.
+    #[serde(default)]
+    epoch: u32,
 }
 
 fn own_key(owner: UserId, kind: LinkKind) -> Key {
@@ -56,12 +59,16 @@ impl Store {
         let mut attempts = self.attempts();
         loop {
             let old = self.get::<Link>(own_key(owner.id, kind)).await?;
-            if let Some(token) = old.as_ref().and_then(|old| old.token.clone()) {
+            let epoch = owner.proofs.link_epoch;
+            if let Some(token) = old.as_ref().filter(|old| old.epoch == epoch).and_then(|old| old.token.clone()) {
                 return Ok(token);
             }
             let (token, mut tx) = (random_token(), self.tx());
             let kept = (kind == LinkKind::Transcript).then(|| token.clone());
-            tx.save(old.as_ref(), &Link { kind, owner: owner.contact(), hash: TokenHash::of(&token), token: kept });
+            tx.save(
+                old.as_ref(),
+                &Link { kind, owner: owner.contact(), hash: TokenHash::of(&token), token: kept, epoch },
+            );
             if attempts.commit(tx).await? {
                 return Ok(token);
             }
@@ -70,7 +77,7 @@ impl Store {
 
     pub async fn link_owner(&self, kind: LinkKind, token: &str) -> Result<Option<Account>> {
         match self.value::<Link>(lookup_key(kind, &TokenHash::of(token))).await? {
-            Some(link) => self.account(&link.owner.email).await,
+            Some(link) => Ok(self.account_of(&link.owner).await?.filter(|owner| owner.proofs.link_epoch == link.epoch)),
             None => Ok(None),
         }
     }

@@ -8,10 +8,11 @@ use crate::{
     domain::{
         UserId,
         account::{Account, Email},
+        allowance::Limit,
         job::Job,
-        login::{Login, RefreshToken, ResetToken},
+        login::{AddressToken, LatestToken, Login, Purpose, RefreshToken, ResetToken},
         secret::TokenHash,
-        throttle::{Failures, RESET_MAILS_PER_WINDOW, RESET_WINDOW, Source, Sources},
+        throttle::{Failures, Source, Sources},
     },
     store::{
         Store, Stored,
@@ -62,6 +63,42 @@ impl Record for ResetToken {
     }
 }
 
+fn address_token_key(hash: &TokenHash) -> Key {
+    Key::only(format!("CONFIRM#{hash}"))
+}
+
+impl Record for AddressToken {
+    fn key(&self) -> Key {
+        address_token_key(&self.hash)
+    }
+
+    fn format(&self) -> u64 {
+        2
+    }
+
+    fn expires_at(&self) -> Option<Timestamp> {
+        Some(self.expires_at)
+    }
+}
+
+fn latest_key(user: UserId, purpose: Purpose) -> Key {
+    Key::new(user_partition(user), format!("TOKEN#{purpose}"))
+}
+
+impl Record for LatestToken {
+    fn key(&self) -> Key {
+        latest_key(self.user, self.purpose)
+    }
+
+    fn format(&self) -> u64 {
+        2
+    }
+
+    fn expires_at(&self) -> Option<Timestamp> {
+        Some(self.expires_at)
+    }
+}
+
 fn failures_key(email: &Email, source: &Source) -> Key {
     Key::new(format!("THROTTLE#{email}"), format!("FROM#{}", source.as_str()))
 }
@@ -90,22 +127,6 @@ pub(crate) fn last_login_key(user: UserId) -> Key {
 impl Record for LastLogin {
     fn key(&self) -> Key {
         last_login_key(self.user)
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct ResetMails {
-    email: Email,
-    asked_at: Vec<Timestamp>,
-}
-
-impl Record for ResetMails {
-    fn key(&self) -> Key {
-        Key::new(format!("THROTTLE#{}", self.email), "RESET_MAILS")
-    }
-
-    fn expires_at(&self) -> Option<Timestamp> {
-        self.asked_at.last().map(|last| *last + RESET_WINDOW)
     }
 }
 
@@ -154,6 +175,15 @@ impl Store {
         self.get(refresh_key(&TokenHash::of(token))).await
     }
 
+    pub(crate) async fn address_token(&self, token: &str) -> Result<Option<Stored<AddressToken>>> {
+        self.get(address_token_key(&TokenHash::of(token))).await
+    }
+
+    /// A token that an earlier release mailed has no such record.
+    pub(crate) async fn is_latest(&self, user: UserId, purpose: Purpose, hash: &TokenHash) -> Result<bool> {
+        Ok(self.value::<LatestToken>(latest_key(user, purpose)).await?.is_none_or(|latest| latest.hash == *hash))
+    }
+
     pub(crate) async fn reset_token(&self, token: &str) -> Result<Option<Stored<ResetToken>>> {
         self.get(reset_key(&TokenHash::of(token))).await
     }
@@ -163,15 +193,10 @@ impl Store {
     pub async fn ask_for_password_reset(&self, email: &Email) -> Result<()> {
         let mut attempts = self.attempts();
         loop {
-            let mut mails = ResetMails { email: email.clone(), asked_at: Vec::new() };
-            let old = self.get::<ResetMails>(mails.key()).await?;
             let mut tx = self.tx();
-            mails.asked_at.extend(old.iter().flat_map(|old| &old.asked_at).filter(|at| tx.now < **at + RESET_WINDOW));
-            if mails.asked_at.len() >= RESET_MAILS_PER_WINDOW {
+            if !self.try_spend(&mut tx, Limit::ResetMails, email).await? {
                 return Ok(());
             }
-            mails.asked_at.push(tx.now);
-            tx.save(old.as_ref(), &mails);
             tx.enqueue(Job::MailPasswordReset { email: email.clone() });
             if attempts.commit(tx).await? {
                 return Ok(());

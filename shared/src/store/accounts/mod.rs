@@ -1,21 +1,25 @@
 //! Accounts, keyed by e-mail address: the key makes the address unique, and a token's `sub` finds it in one read.
 
+mod addresses;
 pub(super) mod directory;
 pub(super) mod links;
 pub(super) mod logins;
 pub(super) mod uploads;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use futures::try_join;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Result,
+    Error, Result,
     domain::{
         UserId,
         account::{Account, AdminChange, Contact, Email, NewAccount, StudentNumber},
+        allowance::Limit,
         audit::{Actor, Entity},
+        identity::AddressProof,
+        job::Job,
     },
     sheet::student_key,
     store::{
@@ -63,24 +67,59 @@ impl NumberClaim {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    SignUp,
+    Operator(&'a Actor),
+    Generated,
+}
+
 impl Store {
-    /// `actor` is whoever makes an account for someone else; signing up is not audited.
+    /// `actor` is an operator, who vouches for the address. With none, nothing is audited or mailed.
     pub async fn create_account(&self, new: NewAccount, actor: Option<&Actor>) -> Result<Account> {
+        self.open_account(new, actor.map_or(Origin::Generated, Origin::Operator)).await
+    }
+
+    /// Signing up is not audited, and is mailed a confirmation.
+    pub async fn sign_up_account(&self, new: NewAccount) -> Result<Account> {
+        self.open_account(new, Origin::SignUp).await
+    }
+
+    async fn open_account(&self, new: NewAccount, origin: Origin<'_>) -> Result<Account> {
         let mut attempts = self.attempts();
         loop {
-            if self.item(account_key(&new.email)).await?.is_some() {
-                return Err(Email::in_use());
-            }
-            let account = Account::open(self.next_id(Counter::User).await?, new.clone(), self.clock.now());
             let mut tx = self.tx();
-            self.save_account(&mut tx, None, &account).await?;
-            if let Some(actor) = actor {
-                tx.audit(actor, "CREATE_USER", Entity::User, account.id.0);
+            let may_mail = async {
+                match origin {
+                    Origin::SignUp => self.try_spend(&mut tx, Limit::ConfirmationMails, &new.email).await,
+                    _ => Ok(false),
+                }
+            };
+            let (mut account, may_mail) = try_join!(self.blank_account(new.clone()), may_mail)?;
+            match origin {
+                Origin::Generated => {}
+                Origin::SignUp => account.proofs.address = AddressProof::Awaited,
+                Origin::Operator(actor) => {
+                    account.proofs.address = AddressProof::Given;
+                    tx.audit(actor, "CREATE_USER", Entity::User, account.id.0);
+                }
             }
+            if may_mail {
+                tx.enqueue(Job::MailConfirmation { user: account.contact(), address: account.email.clone() });
+            }
+            self.save_account(&mut tx, None, &account).await?;
             if attempts.commit(tx).await? {
                 return Ok(account);
             }
         }
+    }
+
+    /// An account with an id, at an address that is free, and not yet stored.
+    pub(crate) async fn blank_account(&self, new: NewAccount) -> Result<Account> {
+        let vacancy = self.vacancy_at(&new.email).await?;
+        let mut account = Account::open(self.next_id(Counter::User).await?, new, self.clock.now());
+        vacancy.into_iter().for_each(|vacancy| account.fill(vacancy));
+        Ok(account)
     }
 
     pub async fn account(&self, email: &Email) -> Result<Option<Account>> {
@@ -96,13 +135,44 @@ impl Store {
         }
     }
 
+    /// Those who still have an account, whatever its address is by now.
     pub async fn accounts(&self, people: &[Contact]) -> Result<HashMap<UserId, Account>> {
-        let found: Vec<Account> = self.batch_values(people.iter().map(|one| account_key(&one.email)).collect()).await?;
-        Ok(found.into_iter().map(|account| (account.id, account)).collect())
+        let by_address = async |keys| {
+            let found: Vec<Account> = self.batch_values(keys).await?;
+            Ok::<_, Error>(found.into_iter().map(|account| (account.id, account)))
+        };
+        let mut found =
+            HashMap::from_iter(by_address(people.iter().map(|one| account_key(&one.email)).collect()).await?);
+        let wanted: HashSet<UserId> = people.iter().map(|one| one.id).collect();
+        found.retain(|id, _| wanted.contains(id));
+        let moved = self.emails_of(wanted.into_iter().filter(|id| !found.contains_key(id)).collect()).await?;
+        found.extend(by_address(moved.iter().map(account_key).collect()).await?);
+        Ok(found)
+    }
+
+    /// `None` once it is erased.
+    pub async fn account_of(&self, person: &Contact) -> Result<Option<Account>> {
+        Ok(self.stored_account_of(person).await?.map(|account| account.value))
+    }
+
+    pub(crate) async fn stored_account_of(&self, person: &Contact) -> Result<Option<Stored<Account>>> {
+        match self.get::<Account>(account_key(&person.email)).await? {
+            Some(account) if account.id == person.id => Ok(Some(account)),
+            _ => self.account_with_id(person.id).await,
+        }
+    }
+
+    pub(crate) async fn account_with_id(&self, id: UserId) -> Result<Option<Stored<Account>>> {
+        let Some(email) = self.email_of(id).await? else { return Ok(None) };
+        Ok(self.get::<Account>(account_key(&email)).await?.filter(|account| account.id == id))
     }
 
     pub(crate) async fn holder_of(&self, number: &StudentNumber) -> Result<Option<Contact>> {
         Ok(self.value::<NumberClaim>(claim_key(number.as_str())).await?.map(|claim| claim.student))
+    }
+
+    pub(crate) async fn find_stored_account(&self, email: &Email) -> Result<Option<Stored<Account>>> {
+        self.get(account_key(email)).await
     }
 
     pub(crate) async fn stored_account(&self, email: &Email) -> Result<Stored<Account>> {
@@ -155,8 +225,9 @@ impl Store {
     }
 
     /// Writes an account together with its student number and its place in the directory.
-    async fn save_account(&self, tx: &mut Tx, old: Option<&Stored<Account>>, new: &Account) -> Result<()> {
+    pub(crate) async fn save_account(&self, tx: &mut Tx, old: Option<&Stored<Account>>, new: &Account) -> Result<()> {
         let (held, wanted) = (old.and_then(|old| NumberClaim::of(old)).map(|claim| claim.key()), NumberClaim::of(new));
+        let has_moved = old.is_some_and(|old| old.email != new.email);
         if held != wanted.as_ref().map(Record::key) {
             held.into_iter().for_each(|key| tx.delete(key, None));
             if let Some(wanted) = wanted {
@@ -167,8 +238,16 @@ impl Store {
                     None => tx.insert(&wanted),
                 }
             }
+        } else if let Some(claim) = wanted.filter(|_| has_moved) {
+            tx.put(&claim);
         }
-        tx.save(old, new);
+        match old.filter(|_| has_moved) {
+            Some(old) => {
+                tx.vacate(old);
+                tx.insert(new);
+            }
+            None => tx.save(old, new),
+        }
         tx.list_account(old.map(|old| &old.value), new);
         Ok(())
     }

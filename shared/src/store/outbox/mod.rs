@@ -6,7 +6,7 @@ pub(super) mod jobs;
 pub(super) mod notifications;
 pub(super) mod set_aside;
 
-use std::ops::Deref;
+use std::{collections::HashSet, ops::Deref};
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
@@ -15,6 +15,9 @@ use crate::{
     Result,
     domain::{
         NotificationId,
+        account::Email,
+        allowance::Limit,
+        identity::AddressProof,
         job::{self, Job, MAX_ATTEMPTS, Urgency},
         notice::Notification,
     },
@@ -44,6 +47,9 @@ pub struct PendingJob {
     due: Option<Timestamp>,
     /// Whether the in-app copy exists, so that retrying the mail does not repeat it.
     posted: bool,
+    /// Whether the mail is left out, which is decided along with the in-app copy.
+    #[serde(default)]
+    muted: bool,
     #[serde(default)]
     urgency: Urgency,
 }
@@ -51,7 +57,17 @@ pub struct PendingJob {
 impl PendingJob {
     fn new(id: String, job: Job, now: Timestamp, due: Timestamp) -> Self {
         let urgency = job.urgency();
-        Self { id, job, attempts: 0, created_at: now, last_error: None, due: Some(due), posted: false, urgency }
+        Self {
+            id,
+            job,
+            attempts: 0,
+            created_at: now,
+            last_error: None,
+            due: Some(due),
+            posted: false,
+            muted: false,
+            urgency,
+        }
     }
 }
 
@@ -90,7 +106,14 @@ impl Due {
 }
 
 /// A job that this worker has to itself for now.
-pub struct Claim(pub(crate) Stored<PendingJob>);
+pub struct Claim(pub(crate) Stored<PendingJob>, Option<Email>);
+
+impl Claim {
+    /// Where its notice goes by now. `None` if the account is erased, or its unconfirmed address has had enough mail.
+    pub fn recipient(&self) -> Option<&Email> {
+        self.1.as_ref()
+    }
+}
 
 impl Deref for Claim {
     type Target = PendingJob;
@@ -159,7 +182,7 @@ impl Store {
 
     /// Some of the jobs that are due, the most urgent first. Those that cannot be run are set aside on the way.
     pub async fn due_jobs(&self) -> Result<Vec<Due>> {
-        let jobs = loop {
+        let mut jobs = loop {
             let (items, mut jobs) = (self.due_items().await?, Vec::new());
             let is_idle = items.is_empty();
             for item in items {
@@ -174,6 +197,8 @@ impl Store {
                 break jobs;
             }
         };
+        let mut mailed = HashSet::new();
+        jobs.retain(|job| job.job.mails_token_to().is_none_or(|address| mailed.insert(address.clone())));
         let needs_id = |job: &PendingJob| matches!(job.job, Job::Notify(_)) && !job.posted;
         let mut ids = match jobs.iter().filter(|job| needs_id(job)).count() {
             0 => 0..0,
@@ -207,16 +232,24 @@ impl Store {
     /// `None` if another worker was quicker. A notice's in-app copy is written here, so it never waits for mail.
     pub async fn claim(&self, due: Due) -> Result<Option<Claim>> {
         let mut tx = self.tx();
-        if let (Job::Notify(notice), Some(id)) = (&due.job.job, due.notification) {
-            tx.put(&Notification { id, notice: notice.clone(), created_at: due.job.created_at, read: false });
+        let (mut recipient, mut muted) = (None, due.job.muted);
+        if let Job::Notify(notice) = &due.job.job
+            && let Some(account) = self.account_of(&notice.to).await?
+        {
+            if let Some(id) = due.notification {
+                tx.put(&Notification { id, notice: notice.clone(), created_at: due.job.created_at, read: false });
+                muted = account.proofs.address == AddressProof::Awaited
+                    && !self.try_spend(&mut tx, Limit::MailsToUnconfirmed, &account.email).await?;
+            }
+            recipient = Some(account.email).filter(|_| !muted);
         }
         tx.remove(&due.job);
         let attempts = due.job.attempts + 1;
         // Jobs that were scheduled under one name differ only in their time, which a claim replaces.
         let id = if due.job.posted { due.job.id.clone() } else { fresh_key() };
         let lease_end = Some(tx.now + job::lease(attempts));
-        let leased = PendingJob { id, attempts, due: lease_end, posted: true, ..due.job.value };
-        let claim = Claim(tx.put_job(leased));
+        let leased = PendingJob { id, attempts, due: lease_end, posted: true, muted, ..due.job.value };
+        let claim = Claim(tx.put_job(leased), recipient);
         Ok(self.attempts().commit(tx).await?.then_some(claim))
     }
 

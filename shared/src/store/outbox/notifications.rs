@@ -4,7 +4,10 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::{
     Result,
-    domain::{NotificationId, UserId, notice::Notification},
+    domain::{
+        NotificationId, UserId,
+        notice::{Notification, NotificationType},
+    },
     store::{
         Bounded, LIST_LIMIT, Store,
         accounts::user_partition,
@@ -22,6 +25,10 @@ fn notification_key(user: UserId, id: NotificationId) -> Key {
 impl Record for Notification {
     fn key(&self) -> Key {
         notification_key(self.user(), self.id)
+    }
+
+    fn format(&self) -> u64 {
+        if self.notice.kind == NotificationType::Account { 2 } else { 1 }
     }
 
     fn expires_at(&self) -> Option<Timestamp> {

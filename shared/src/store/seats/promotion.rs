@@ -75,7 +75,7 @@ impl Store {
 
     /// Seats the first in line, or tells them why not.
     async fn serve(&self, tx: &mut Tx, student: &Contact, seating: &Seating) -> Result<()> {
-        let (account, bookings) = try_join!(self.account(&student.email), self.bookings(student.clone()))?;
+        let (account, bookings) = try_join!(self.account_of(student), self.bookings(student.clone()))?;
         let event = &seating.event;
         if let Some(reason) = waitlist::reason_to_pass_over(event, account.as_ref(), bookings.clash_with(event, tx)) {
             tx.enqueue(Job::Notify(Notice::dropped_from_waitlist(student, event, &reason)));

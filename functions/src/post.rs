@@ -1,0 +1,68 @@
+//! The mail that the worker's jobs send.
+
+use ems_shared::{
+    App, Result, auth,
+    domain::{
+        UserId,
+        account::{Contact, Email},
+        notice::{Notice, NotificationType},
+    },
+    mail::Mail,
+    store::Claim,
+};
+
+use crate::ics;
+
+pub(crate) struct Post<'a> {
+    pub app: &'a App,
+    pub claim: &'a Claim,
+}
+
+/// A line that leads to the client's `page` with the token, if there is such a page.
+fn link_line(words: &str, page: Option<&String>, token: &str) -> String {
+    page.map_or_else(String::new, |page| {
+        format!("\n{words}: {page}{}token={token}", if page.contains('?') { '&' } else { '?' })
+    })
+}
+
+impl Post<'_> {
+    async fn send(&self, to: &Email, subject: &str, body: &str, calendar: Option<String>) -> Result<()> {
+        let (from, date) = (self.app.settings().mail_from.as_ref(), self.app.clock().now());
+        self.app.mailer().send(Mail { id: &self.claim.id, from, to, subject, body, calendar, date }).await
+    }
+
+    pub async fn notice(&self, notice: &Notice) -> Result<()> {
+        let Some(to) = self.claim.recipient() else { return Ok(()) };
+        let calendar = match notice.event.filter(|_| notice.kind == NotificationType::RegistrationConfirmation) {
+            Some(event) => Some(ics::calendar(None, [&self.app.store().event(event).await?])),
+            None => None,
+        };
+        self.send(to, &notice.subject, &notice.body, calendar).await
+    }
+
+    pub async fn reset(&self, email: &Email) -> Result<()> {
+        let Some(token) = auth::issue_reset_token(self.app, email).await? else { return Ok(()) };
+        let link = link_line("Choose a new password here", self.app.settings().password_reset_url.as_ref(), &token);
+        let body = format!(
+            "Someone asked to reset the password of this account.\n\nReset token: {token}{link}\n\n\
+             It works once, for 30 minutes. If you did not ask for it, you need do nothing."
+        );
+        self.send(email, "Password Reset", &body, None).await
+    }
+
+    /// It holds no name or other text of the sender's, who may be a stranger.
+    pub async fn confirmation(&self, user: &Contact, address: &Email) -> Result<()> {
+        let Some(token) = auth::issue_address_token(self.app, user, address).await? else { return Ok(()) };
+        let link = link_line("Confirm it here", self.app.settings().email_confirmation_url.as_ref(), &token);
+        let body = format!(
+            "Someone gave this address for an account at the university's events service.\n\nToken: {token}{link}\n\n\
+             It works once, for 24 hours. If that was not you, do not use it."
+        );
+        self.send(address, "Confirm Your Address", &body, None).await
+    }
+
+    pub async fn former_address(&self, address: &Email, moved_to: &Email) -> Result<()> {
+        let notice = Notice::address_changed(&Contact { id: UserId(0), email: moved_to.clone() });
+        self.send(address, &notice.subject, &notice.body, None).await
+    }
+}
