@@ -21,7 +21,7 @@ impl Fleet {
     /// Each process has answered `first`, so it has its secret and a connection.
     pub async fn warm(stack: &Stack, function: &str, size: usize, first: GatewayEvent) -> Self {
         let start = async |_| {
-            let mut process = stack.process(function);
+            let mut process = stack.one_of_many(function);
             process.call(first.clone()).await.expect(200);
             process
         };

@@ -10,6 +10,7 @@ use ems_tests::{
 };
 use futures::{StreamExt, stream};
 use jiff::Timestamp;
+use tokio::process::Command;
 
 use crate::tls::Tls;
 
@@ -57,6 +58,8 @@ impl Stack {
         let deployed = [
             ("DYNAMODB_ENDPOINT", self.table_url.clone()),
             ("S3_ENDPOINT", self.direct().settings().s3_endpoint.clone().expect("the engine's address")),
+            // The proxy knows a function by this, and each of SAM's artifacts is named `bootstrap`.
+            ("AWS_SESSION_TOKEN", function.to_owned()),
             ("JWT_SECRET_ARN", SECRET_ARN.to_owned()),
             ("AWS_ENDPOINT_URL", self.secrets_url.clone()),
             // The template names Amazon Linux's bundle.
@@ -69,6 +72,14 @@ impl Stack {
     /// A cold process.
     pub fn process(&self, function: &str) -> LambdaProcess {
         LambdaProcess::start(program(function), self.variables(function))
+    }
+
+    /// A cold process that yields to the stand-ins. As equals, hundreds would leave the table and its TLS a sliver
+    /// of the machine, whereas DynamoDB shares no core with its callers.
+    pub fn one_of_many(&self, function: &str) -> LambdaProcess {
+        let mut command = Command::new("nice");
+        command.args(["-n", "19"]).arg(program(function));
+        LambdaProcess::start_command(command, self.variables(function))
     }
 
     /// New students, each with the token of a real login.
