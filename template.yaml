@@ -501,6 +501,7 @@ Resources:
         Status: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/users/{userID}/status"}}
         ChangeRole: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/users/{userID}/role"}}
         Authority: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/users/{userID}/authority"}}
+        StudentId: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/users/{userID}/student-id"}}
 
   AuditFunction:
     Type: AWS::Serverless::Function

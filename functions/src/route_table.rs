@@ -90,7 +90,8 @@ functions! {
         token users::list_users,
         token users::set_status,
         token users::set_role,
-        token users::set_authority;
+        token users::set_authority,
+        token users::set_student_id;
     AUDIT "audit":
         token audit::audit_log,
         token audit::audit_export;

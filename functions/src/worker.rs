@@ -87,7 +87,8 @@ async fn perform(app: &App, claim: &Claim) -> Result<()> {
         }
         Job::Promote { event } => return store.run_promotion(claim, *event).await,
         Job::RemindOfReport { report, deadline } => return store.remind_of_report(claim, *report, *deadline).await,
-        Job::CreditAttendance { report, from } => return store.credit_attendance(claim, *report, *from).await,
+        Job::CreditAttendance { report, .. } => return store.credit_attendance(claim, *report, 0).await,
+        Job::CreditNumbers { report, from } => return store.credit_attendance(claim, *report, *from).await,
     }
     store.finish(claim).await
 }

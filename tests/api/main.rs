@@ -21,6 +21,7 @@ mod http;
 mod lambda;
 mod lifecycle;
 mod notices;
+mod numbers;
 mod outbox;
 mod pages;
 mod permissions;

@@ -142,6 +142,7 @@ impl Campus {
                 json!({ "rejectionReason": "No." })
             }
             "/checkins/event/{eventID}" => json!({ "studentID": self.student.student_id }),
+            "/admin/users/{userID}/student-id" => json!({ "studentID": "S77" }),
             "/uploads" => json!({ "name": "a.pdf", "size": 10 }),
             "/admin/users/{userID}/authority" => {
                 json!({ "adminLevel": "STANDARD_ADMIN", "adminDepartment": "FACULTY" })

@@ -7,5 +7,9 @@ mod profile;
 mod rejection;
 
 pub(crate) use self::{
-    address::new_address, attachments::attach, password::current_password, profile::ProfileFields, rejection::Rejection,
+    address::new_address,
+    attachments::attach,
+    password::current_password,
+    profile::{ProfileFields, sent},
+    rejection::Rejection,
 };

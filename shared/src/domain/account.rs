@@ -209,7 +209,7 @@ impl Account {
                 self.status = status;
             }
             AdminChange::Role(role) if role == self.role() => {}
-            AdminChange::Role(role) => self.profile = Profile::blank(role),
+            AdminChange::Role(role) => (self.profile, self.proofs.number) = (Profile::blank(role), false),
             AdminChange::Authority(level, department) if self.role() == Role::Admin => {
                 self.profile = Profile::Admin { level, department };
             }

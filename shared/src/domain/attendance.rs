@@ -1,9 +1,16 @@
 //! Who really came: check-ins at the door, and the rows of a report.
 
+use std::collections::BTreeSet;
+
 use jiff::{Timestamp, ZonedDateTime, civil::DateTime};
 use serde::{Deserialize, Serialize};
 
-use super::{EventId, account::Contact, event::Event};
+use super::{
+    EventId,
+    account::{Account, Contact, StudentNumber},
+    event::Event,
+    text,
+};
 use crate::{Error, Result};
 
 named_enum! { pub enum AttendanceType { Registered, WalkIn } }
@@ -20,9 +27,17 @@ pub struct CheckIn {
     pub student: Contact,
     pub kind: AttendanceType,
     pub at: Timestamp,
+    /// As the account had them at the door. Format 1 kept neither.
+    pub(crate) name: Option<String>,
+    pub(crate) number: Option<StudentNumber>,
 }
 
 impl CheckIn {
+    pub(crate) fn new(event: EventId, student: &Account, kind: AttendanceType, at: Timestamp) -> Self {
+        let (name, number) = (Some(student.full_name()), student.student_number().cloned());
+        Self { event, student: student.contact(), kind, at, name, number }
+    }
+
     pub(crate) fn repeated(first: DateTime) -> Error {
         Error::rule("ALREADY_CHECKED_IN", format!("Already checked in at {first}."))
     }
@@ -56,5 +71,30 @@ impl Attendee {
     pub(crate) fn too_much_text() -> Error {
         let message = "The attendance holds more than the 3.6 MB of text that a report can keep. Shorten its notes.";
         Error::rule("ATTENDANCE_TOO_LARGE", message)
+    }
+}
+
+/// A line of a transcript.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Credit {
+    pub event: Event,
+    /// The name at the door or on the sheet, if it is not the account's.
+    pub earned_as: Option<String>,
+}
+
+impl Credit {
+    pub(crate) fn new(event: Event) -> Self {
+        Self { event, earned_as: None }
+    }
+
+    /// Order, case and accents make no other name.
+    pub(crate) fn note_name(&mut self, name: Option<&str>, student: &Account) {
+        let words = |name: &str| {
+            BTreeSet::from_iter(text::fold(name).split([' ', ',']).filter(|it| !it.is_empty()).map(str::to_owned))
+        };
+        if let Some(other) = name.filter(|name| words(name) != words(&student.full_name())) {
+            self.earned_as = Some(other.to_owned());
+        }
     }
 }

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::account::{Account, Email};
+use super::account::{Account, Email, Profile, StudentNumber};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +22,8 @@ pub(crate) struct Proofs {
     pub address: AddressProof,
     /// The address to which the account moves once it is confirmed.
     pub pending_address: Option<Email>,
+    /// Whether a sign-on claim, an import or a super admin gave the student number.
+    pub number: bool,
     /// Raised to end every feed and transcript link at once.
     pub link_epoch: u32,
 }
@@ -36,6 +38,36 @@ pub(crate) struct Vacancy {
 impl Account {
     pub fn is_email_verified(&self) -> bool {
         self.proofs.address == AddressProof::Given
+    }
+
+    pub fn is_number_verified(&self) -> bool {
+        self.proofs.number && self.student_number().is_some()
+    }
+
+    /// Gives a student a confirmed number, or takes theirs away.
+    pub(crate) fn set_confirmed_number(&mut self, number: Option<StudentNumber>) -> Result<()> {
+        let Profile::Student { student_id, .. } = &mut self.profile else {
+            return Err(Error::rule("NOT_A_STUDENT", "Only a student has a student ID."));
+        };
+        self.proofs.number = number.is_some();
+        *student_id = number;
+        Ok(())
+    }
+
+    /// Whether this holder of a number must give it up to its confirmed owner.
+    pub(crate) fn check_number_may_be_taken(&self) -> Result<()> {
+        let message = format!("That student ID is confirmed for user {}. Take it away from them first.", self.id);
+        (!self.is_number_verified()).then_some(()).ok_or_else(|| Error::rule("STUDENT_ID_IN_USE", message))
+    }
+
+    pub(crate) fn check_own_edit(&self, edited: &Self) -> Result<()> {
+        if self.is_number_verified() && self.student_number() != edited.student_number() {
+            return Err(Error::rule(
+                "STUDENT_ID_CONFIRMED",
+                "Student ID is confirmed, so only a super admin can change it.",
+            ));
+        }
+        Ok(())
     }
 
     pub fn pending_email(&self) -> Option<&Email> {

@@ -47,7 +47,12 @@ pub enum Job {
         report: ReportId,
         deadline: Timestamp,
     },
-    /// Puts the rows of an approved sheet on transcripts, starting at row `from`.
+    /// Puts the rows of an approved sheet under their student numbers, starting at row `from`.
+    CreditNumbers {
+        report: ReportId,
+        from: usize,
+    },
+    /// Format 1 credited accounts. It is done as the one above, from the first row.
     CreditAttendance {
         report: ReportId,
         from: usize,
@@ -73,7 +78,7 @@ impl Job {
         match self {
             Self::MailPasswordReset { .. } | Self::MailConfirmation { .. } => Urgency::Awaited,
             Self::Notify(notice) if notice.kind == NotificationType::Account => Urgency::Prompt,
-            Self::Promote { .. } | Self::MailFormerAddress { .. } => Urgency::Prompt,
+            Self::Promote { .. } | Self::CreditNumbers { .. } | Self::MailFormerAddress { .. } => Urgency::Prompt,
             _ => Urgency::Bulk,
         }
     }
@@ -96,7 +101,7 @@ impl Job {
             Self::TellRegistrants { .. } => "tell-registrants",
             Self::Promote { .. } => "promote",
             Self::RemindOfReport { .. } => "remind-of-report",
-            Self::CreditAttendance { .. } => "credit-attendance",
+            Self::CreditAttendance { .. } | Self::CreditNumbers { .. } => "credit-attendance",
             Self::DeleteFiles { .. } => "delete-files",
         }
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     EventId, NotificationId, UserId,
-    account::Contact,
+    account::{Contact, StudentNumber},
     agenda::Seated,
     change::ChangeRequest,
     event::Event,
@@ -110,6 +110,15 @@ impl Notice {
     pub(crate) fn password_changed(owner: &Contact) -> Self {
         let body = "The password of your account has been changed. If that was not you, reset it now.".to_owned();
         Self::new(owner, NotificationType::Account, "Your Password Was Changed", body, None)
+    }
+
+    pub(crate) fn number_taken(holder: &Contact, number: &StudentNumber) -> Self {
+        let body = format!(
+            "The student ID {} has been confirmed for someone else, so it and its hours are no longer on your account. \
+             Enter your own in your profile, or ask the university's support.",
+            number.as_str()
+        );
+        Self::new(holder, NotificationType::Account, "Your Student ID Was Removed", body, None)
     }
 
     /// The former address is sent the same words.

@@ -1,11 +1,12 @@
 //! Signatures that version 0.1 published, each forwarding to the method that replaces it.
 
-use super::{NewRequest, Notify, Provisional, Revision, Store};
+use super::{Bounded, NewRequest, Notify, Provisional, Revision, Store};
 use crate::{
     Result,
     domain::{
-        ProposalId, ReportId, RequestId,
-        account::Account,
+        EventId, ProposalId, ReportId, RequestId, UserId,
+        account::{Account, Contact},
+        attendance::CheckIn,
         audit::Actor,
         change::{Ask, ChangeRequest, Changes},
         event::{Event, Plan},
@@ -16,6 +17,17 @@ use crate::{
 };
 
 impl Store {
+    #[deprecated = "use `admit`"]
+    pub async fn check_in(&self, event: EventId, student: &Contact) -> Result<CheckIn> {
+        self.admit(event, &self.account_of(student).await?.ok_or_else(Account::not_found)?).await
+    }
+
+    #[deprecated = "use `credits_of`"]
+    pub async fn attended_by(&self, student: UserId) -> Result<Bounded<Event>> {
+        let account = self.account_with_id(student).await?.ok_or_else(Account::not_found)?;
+        Ok(self.credits_of(&account).await?.map(|credit| credit.event))
+    }
+
     #[deprecated = "use `resubmit_proposal`"]
     pub async fn resubmit(
         &self,

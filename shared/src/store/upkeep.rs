@@ -5,6 +5,6 @@ use crate::Result;
 
 impl Store {
     pub async fn upkeep(&self) -> Result<()> {
-        futures::try_join!(self.number_audit_entries(), self.mend_timetable()).map(drop)
+        futures::try_join!(self.number_audit_entries(), self.mend_timetable(), self.respell_numbers()).map(drop)
     }
 }

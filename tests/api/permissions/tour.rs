@@ -73,6 +73,7 @@ async fn accounts(app: &TestApp) {
 async fn administration(app: &TestApp) {
     let (admin, student) = (app.super_admin().await, app.student().await);
     let user = format!("/api/admin/users/{}", student.id);
+    admin.put(format!("{user}/student-id")).json(json!({ "studentID": "S77" })).await.expect(200);
     admin.put(format!("{user}/status?status=SUSPENDED")).await.expect(200);
     admin.put(format!("{user}/role?role=ADMIN")).await.expect(200);
     let authority = json!({ "adminLevel": "STANDARD_ADMIN", "adminDepartment": "FACULTY" });

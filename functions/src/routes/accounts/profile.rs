@@ -40,6 +40,9 @@ pub(crate) struct ProfileView {
     created_at: WallTime,
     #[serde(rename = "studentID")]
     student_id: Option<StudentNumber>,
+    /// If so, only a super admin can change it.
+    #[serde(rename = "studentIDVerified")]
+    student_id_verified: bool,
     major: Option<String>,
     year_of_study: Option<u32>,
     organization_name: Option<String>,
@@ -69,6 +72,7 @@ impl ProfileView {
             account_status: account.status,
             created_at: WallTime::of(account.created_at, app.clock()),
             student_id: account.student_number().cloned(),
+            student_id_verified: account.is_number_verified(),
             major,
             year_of_study,
             organization_name,

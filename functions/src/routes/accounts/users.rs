@@ -17,7 +17,7 @@ use ems_shared::{
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::views::WallTime;
+use crate::{input::sent, views::WallTime};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -36,6 +36,8 @@ pub(crate) struct User {
     admin_department: Option<Department>,
     #[serde(rename = "studentID")]
     student_id: Option<StudentNumber>,
+    #[serde(rename = "studentIDVerified")]
+    student_id_verified: bool,
 }
 
 /// `EVENT_ORGANIZER` is an older name for `ORGANIZER`.
@@ -61,6 +63,7 @@ pub(crate) async fn list_users(State(app): State<App>, _: SuperAdmin, query: Que
     let (rows, total) = app.store().find_accounts(&AccountFilter { role, status, search }, paging.window()).await?;
     let user = |row: AccountRow| User {
         user_id: row.id,
+        student_id_verified: row.account.as_ref().is_some_and(Account::is_number_verified),
         email_verified: row.account.as_ref().is_some_and(Account::is_email_verified),
         admin_level: row.account.as_ref().and_then(Account::admin_level),
         admin_department: row.account.as_ref().and_then(Account::department),
@@ -135,4 +138,28 @@ pub(crate) async fn set_authority(
     }
     app.store().administer(&me, &me.actor(), user, AdminChange::Authority(level, department)).await?;
     Ok(Reply::ok("Admin authority updated", ()))
+}
+
+#[derive(Deserialize, ToSchema)]
+pub(crate) struct ConfirmedNumber {
+    /// Null takes the student's number away.
+    #[serde(rename = "studentID", default, deserialize_with = "sent")]
+    #[schema(value_type = Option<String>, required)]
+    student_id: Option<Option<String>>,
+}
+
+/// Set and confirm a student's number (super admin)
+///
+/// Whoever had only declared it loses it, and is told.
+#[utoipa::path(put, path = "/api/admin/users/{userID}/student-id", tag = "Accounts", request_body = ConfirmedNumber,
+    responses((status = 200)))]
+pub(crate) async fn set_student_id(
+    State(app): State<App>,
+    SuperAdmin(me): SuperAdmin,
+    Id(user): Id<UserId>,
+    Json(body): Json<ConfirmedNumber>,
+) -> Result<Reply> {
+    let number = StudentNumber::parse(text::required("studentID", Ok(body.student_id))?.as_deref())?;
+    app.store().assign_number(&me, &me.actor(), user, number).await?;
+    Ok(Reply::ok("Student ID updated", ()))
 }

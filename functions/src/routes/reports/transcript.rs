@@ -10,8 +10,8 @@ use ems_shared::{
     auth::Student,
     domain::{
         EventId,
-        account::{Account, StudentNumber},
-        event::Event,
+        account::{Account, Email, StudentNumber},
+        attendance::Credit,
     },
     http::{Peer, Reply, Segment},
     store::LinkKind,
@@ -29,6 +29,12 @@ pub(crate) struct Transcript {
     student_name: String,
     #[serde(rename = "studentID")]
     student_id: Option<StudentNumber>,
+    email: Email,
+    /// Whether the holder has shown that they read this address's mail.
+    email_verified: bool,
+    /// Whether the university gave the number. If not, the holder typed it.
+    #[serde(rename = "studentIDVerified")]
+    student_id_verified: bool,
     total_hours: f64,
     events: Vec<Attended>,
     /// Anyone with this address sees this transcript as it then stands.
@@ -46,6 +52,8 @@ struct Attended {
     organizer_name: String,
     /// The event's scheduled length.
     hours: f64,
+    /// The name at the door or on the sheet, if it is not the account's.
+    earned_as: Option<String>,
 }
 
 fn hours(length: SignedDuration) -> f64 {
@@ -53,8 +61,9 @@ fn hours(length: SignedDuration) -> f64 {
 }
 
 async fn transcript(app: &App, student: &Account, peer: &Peer, token: &str) -> Result<(Transcript, bool)> {
-    let attended = app.store().attended_by(student.id).await?;
-    let line = |event: Event| Attended {
+    let attended = app.store().credits_of(student).await?;
+    let line = |Credit { event, earned_as, .. }| Attended {
+        earned_as,
         event_id: event.id,
         hours: hours(event.period().length()),
         title: event.plan.title,
@@ -64,7 +73,10 @@ async fn transcript(app: &App, student: &Account, peer: &Peer, token: &str) -> R
     let transcript = Transcript {
         student_name: student.full_name(),
         student_id: student.student_number().cloned(),
-        total_hours: hours(attended.items.iter().map(|event| event.period().length()).sum()),
+        email: student.email.clone(),
+        email_verified: student.is_email_verified(),
+        student_id_verified: student.is_number_verified(),
+        total_hours: hours(attended.items.iter().map(|credit| credit.event.period().length()).sum()),
         events: attended.items.into_iter().map(line).collect(),
         verification_url: peer.link(app, &format!("/api/transcript/verify/{token}")),
         issued_at: WallTime::of(app.clock().now(), app.clock()),
@@ -74,7 +86,7 @@ async fn transcript(app: &App, student: &Account, peer: &Peer, token: &str) -> R
 
 /// The completed events that I attended (student)
 ///
-/// An event counts if I was checked in, or am on the sheet of its approved report.
+/// An event counts if my student ID was checked in, or is on the sheet of its approved report.
 #[utoipa::path(get, path = "/api/transcript", tag = "Transcript", responses((status = 200, body = Transcript)))]
 pub(crate) async fn my_transcript(
     State(app): State<App>,
@@ -119,17 +131,28 @@ pub(crate) async fn verify_transcript(
 fn page(transcript: &Transcript, truncated: bool) -> String {
     let row = |event: &Attended| {
         let (title, organizer) = (encode_safe(&event.title), encode_safe(&event.organizer_name));
-        format!("<tr><td>{}</td><td>{title}</td><td>{organizer}</td><td>{}</td></tr>", event.event_date.0, event.hours)
+        let name = event.earned_as.as_ref().map(|name| format!("<br><mark>Earned as {}</mark>", encode_safe(name)));
+        let name = name.unwrap_or_default();
+        format!(
+            "<tr><td>{}</td><td>{title}{name}</td><td>{organizer}</td><td>{}</td></tr>",
+            event.event_date.0, event.hours
+        )
     };
     let rows: String = match &transcript.events[..] {
         [] => r#"<tr><td colspan="3">No events attended yet</td><td></td></tr>"#.into(),
         events => events.iter().map(row).collect(),
     };
-    let number = transcript.student_id.as_ref().map(|id| format!("Student ID {}", encode_safe(id.as_str())));
+    let proof = |is_verified| if is_verified { "<b>confirmed</b>" } else { "<mark>self-declared</mark>" };
+    let number = |id: &StudentNumber| {
+        format!("Student ID {}: {}", encode_safe(id.as_str()), proof(transcript.student_id_verified))
+    };
+    let number = transcript.student_id.as_ref().map(number);
     format!(
         include_str!("transcript.html"),
         name = encode_safe(&transcript.student_name),
         number = number.unwrap_or_default(),
+        email = encode_safe(transcript.email.as_str()),
+        email_proof = proof(transcript.email_verified),
         rows = rows,
         total = transcript.total_hours,
         cut = if truncated { "Only the most recent events are shown. " } else { "" },

@@ -10,7 +10,7 @@ use crate::{
     Result,
     domain::{
         UserId,
-        account::{Account, AccountStatus, Email, Role, StudentNumber},
+        account::{Account, AccountStatus, Contact, Email, Role, StudentNumber},
         text,
     },
     store::{
@@ -136,6 +136,12 @@ impl Store {
     pub(crate) async fn emails_of(&self, users: Vec<UserId>) -> Result<Vec<Email>> {
         let keys = users.into_iter().map(|user| Key::new(DIRECTORY, padded(user))).collect();
         Ok(self.batch_values::<AccountRow>(keys).await?.into_iter().map(|row| row.email).collect())
+    }
+
+    pub(crate) async fn directory_after(&self, after: UserId, limit: usize) -> Result<Vec<Contact>> {
+        let rows: Vec<AccountRow> =
+            self.first(Range::all(DIRECTORY).with_sort_key("sk > :sk", padded(after)), limit).await?;
+        Ok(rows.into_iter().map(|row| Contact { id: row.id, email: row.email }).collect())
     }
 
     /// How many accounts have each of `roles`, whatever their status.

@@ -4,24 +4,23 @@ mod addresses;
 pub(super) mod directory;
 pub(super) mod links;
 pub(super) mod logins;
+pub(super) mod numbers;
 pub(super) mod uploads;
 
 use std::collections::{HashMap, HashSet};
 
 use futures::try_join;
-use serde::{Deserialize, Serialize};
 
 use crate::{
     Error, Result,
     domain::{
         UserId,
-        account::{Account, AdminChange, Contact, Email, NewAccount, StudentNumber},
+        account::{Account, AdminChange, Contact, Email, NewAccount},
         allowance::Limit,
         audit::{Actor, Entity},
         identity::AddressProof,
         job::Job,
     },
-    sheet::student_key,
     store::{
         Store, Stored, Tx,
         ids::Counter,
@@ -44,34 +43,24 @@ impl Record for Account {
     }
 }
 
-/// Makes a student number unique, and leads from it to its account.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct NumberClaim {
-    number: String,
-    pub student: Contact,
-}
-
-pub(crate) fn claim_key(number: &str) -> Key {
-    Key::only(format!("STUDENT_NUMBER#{}", student_key(number)))
-}
-
-impl Record for NumberClaim {
-    fn key(&self) -> Key {
-        claim_key(&self.number)
-    }
-}
-
-impl NumberClaim {
-    fn of(account: &Account) -> Option<Self> {
-        account.student_number().map(|number| Self { number: number.as_str().to_owned(), student: account.contact() })
-    }
-}
-
 #[derive(Clone, Copy)]
 enum Origin<'a> {
     SignUp,
     Operator(&'a Actor),
     Generated,
+}
+
+impl Tx {
+    fn write_account(&mut self, old: Option<&Stored<Account>>, new: &Account) {
+        match old.filter(|old| old.email != new.email) {
+            Some(old) => {
+                self.vacate(old);
+                self.insert(new);
+            }
+            None => self.save(old, new),
+        }
+        self.list_account(old.map(|old| &old.value), new);
+    }
 }
 
 impl Store {
@@ -167,10 +156,6 @@ impl Store {
         Ok(self.get::<Account>(account_key(&email)).await?.filter(|account| account.id == id))
     }
 
-    pub(crate) async fn holder_of(&self, number: &StudentNumber) -> Result<Option<Contact>> {
-        Ok(self.value::<NumberClaim>(claim_key(number.as_str())).await?.map(|claim| claim.student))
-    }
-
     pub(crate) async fn find_stored_account(&self, email: &Email) -> Result<Option<Stored<Account>>> {
         self.get(account_key(email)).await
     }
@@ -191,6 +176,7 @@ impl Store {
             let old = self.stored_account(email).await?;
             let mut new = old.value.clone();
             edit(&mut new)?;
+            old.check_own_edit(&new)?;
             if new == old.value {
                 return Ok(new);
             }
@@ -226,29 +212,8 @@ impl Store {
 
     /// Writes an account together with its student number and its place in the directory.
     pub(crate) async fn save_account(&self, tx: &mut Tx, old: Option<&Stored<Account>>, new: &Account) -> Result<()> {
-        let (held, wanted) = (old.and_then(|old| NumberClaim::of(old)).map(|claim| claim.key()), NumberClaim::of(new));
-        let has_moved = old.is_some_and(|old| old.email != new.email);
-        if held != wanted.as_ref().map(Record::key) {
-            held.into_iter().for_each(|key| tx.delete(key, None));
-            if let Some(wanted) = wanted {
-                match self.get::<NumberClaim>(wanted.key()).await? {
-                    // The account's own condition fails too, and the next attempt names the right cause.
-                    Some(claim) if claim.student.email == new.email => {}
-                    Some(_) => return Err(StudentNumber::in_use()),
-                    None => tx.insert(&wanted),
-                }
-            }
-        } else if let Some(claim) = wanted.filter(|_| has_moved) {
-            tx.put(&claim);
-        }
-        match old.filter(|_| has_moved) {
-            Some(old) => {
-                tx.vacate(old);
-                tx.insert(new);
-            }
-            None => tx.save(old, new),
-        }
-        tx.list_account(old.map(|old| &old.value), new);
+        self.claim_number(tx, old.map(|old| &old.value), new).await?;
+        tx.write_account(old, new);
         Ok(())
     }
 }

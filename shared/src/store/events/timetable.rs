@@ -137,13 +137,14 @@ impl Store {
         Ok(found)
     }
 
-    /// Makes the timetable whole after a function of format 1 has written an event. Until then, lists use the
-    /// catalogue. An event that is written meanwhile puts this off to the next run.
+    /// Makes the timetable whole after a function of format 1 has written an event or a report. Until then, lists use
+    /// the catalogue. An event that is written meanwhile puts this off to the next run.
     pub(crate) async fn mend_timetable(&self) -> Result<()> {
         let head = self.catalogue_head().await?;
         if head.timetabled == head.version {
             return Ok(());
         }
+        self.credit_earlier_reports().await?;
         let ids: Vec<EventId> = self.catalogue_at(head).await?.iter().map(|listing| listing.id).collect();
         let (mut wanted, mut listed) = (HashSet::new(), 0);
         for ids in ids.chunks(STRIDE) {

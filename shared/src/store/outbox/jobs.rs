@@ -77,7 +77,7 @@ impl Store {
     pub async fn credit_attendance(&self, claim: &Claim, report: ReportId, from: usize) -> Result<()> {
         let mut tx = self.tx();
         if let Some(from) = self.credit_rows(report, from).await? {
-            tx.enqueue(Job::CreditAttendance { report, from });
+            tx.enqueue(Job::CreditNumbers { report, from });
         }
         self.finish_with(claim, tx).await
     }

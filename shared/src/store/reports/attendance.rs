@@ -1,46 +1,35 @@
 //! Check-ins, the rows of reports, and the transcripts that follow from both.
 
-use std::{
-    collections::{BTreeSet, HashMap, HashSet},
-    time::{Duration, Instant},
-};
+use std::collections::{HashMap, HashSet};
 
 use futures::try_join;
 use serde::{Deserialize, Serialize};
 
+use super::hours::door_keys;
 use crate::{
     Error, Result,
     domain::{
         EventId, ReportId, UserId,
-        account::{Contact, StudentNumber},
+        account::{Account, Contact, StudentNumber},
         attendance::{AttendanceType, Attendee, CheckIn},
-        event::{Event, EventStatus},
-        job::Job,
         seats::Registration,
+        spelling::plain,
     },
     sheet,
     store::{
-        Bounded, Store, Tx,
-        accounts::{NumberClaim, claim_key, user_partition},
+        Store, Tx,
+        accounts::numbers::{NumberClaim, claim_key},
         seats::registrations::roster_key,
-        table::{Key, Range, Record, STRIDE, padded},
+        table::{Key, Range, Record, padded},
     },
 };
 
-/// Under it, a student's partition lists the events of their check-ins and of approved sheets that name them.
-const ATTENDED: &str = "ATTENDED#";
-/// Well inside a job's first lease.
-const CREDITING_TIME: Duration = Duration::from_secs(25);
 const CHUNK_BYTES: usize = 300_000;
 /// With the report itself, these fit the 4 MB of one transaction.
 const MAX_CHUNKS: usize = 12;
 
-fn check_in_key(event: EventId, student: UserId) -> Key {
+pub(crate) fn check_in_key(event: EventId, student: UserId) -> Key {
     Key::new(format!("CHECKINS#{event}"), padded(student))
-}
-
-fn attended_key(student: UserId, event: EventId, evidence: &str) -> Key {
-    Key::new(user_partition(student), format!("{ATTENDED}{}#{evidence}", padded(event)))
 }
 
 impl Record for CheckIn {
@@ -49,13 +38,8 @@ impl Record for CheckIn {
     }
 
     fn copies(&self) -> Vec<Key> {
-        vec![attended_key(self.student.id, self.event, "DOOR")]
+        door_keys(self)
     }
-}
-
-#[derive(Serialize, Deserialize)]
-struct Attended {
-    event: EventId,
 }
 
 /// Rows as lines of JSON, because a string's stored size is known and a map's is not.
@@ -106,7 +90,7 @@ impl Store {
     }
 
     /// The check-in is written only if there is none, so of two doors one admits.
-    pub async fn check_in(&self, event: EventId, student: &Contact) -> Result<CheckIn> {
+    pub async fn admit(&self, event: EventId, student: &Account) -> Result<CheckIn> {
         let mut attempts = self.attempts();
         loop {
             let earlier = self.value::<CheckIn>(check_in_key(event, student.id));
@@ -116,7 +100,7 @@ impl Store {
             }
             let mut tx = self.tx();
             let kind = AttendanceType::of(seat.is_some());
-            let check_in = CheckIn { event, student: student.clone(), kind, at: tx.now };
+            let check_in = CheckIn::new(event, student, kind, tx.now);
             tx.insert(&check_in);
             if attempts.commit(tx).await? {
                 return Ok(check_in);
@@ -143,13 +127,15 @@ impl Store {
 
     /// A row is a walk-in unless its number belongs to a student with a seat at this event.
     pub async fn attendance_from_sheet(&self, event: EventId, rows: Vec<sheet::Row>) -> Result<Vec<Attendee>> {
-        let students = self.students_by_number(rows.iter().map(|row| claim_key(&row.student_id)).collect()).await?;
+        let students =
+            self.students_by_number(rows.iter().map(|row| claim_key(&plain(&row.student_id))).collect()).await?;
         let seats: Vec<Registration> =
             self.batch_values(students.values().map(|id| roster_key(event, *id)).collect()).await?;
         let seated: HashSet<UserId> = seats.iter().map(|seat| seat.student.id).collect();
         let attendee = |row: sheet::Row| {
-            let kind =
-                AttendanceType::of(students.get(&claim_key(&row.student_id)).is_some_and(|id| seated.contains(id)));
+            let kind = AttendanceType::of(
+                students.get(&claim_key(&plain(&row.student_id))).is_some_and(|id| seated.contains(id)),
+            );
             let sheet::Row { student_id, full_name, faculty, role, note, certificate } = row;
             Attendee { student_id, full_name, faculty, role, note, certificate, kind }
         };
@@ -166,47 +152,5 @@ impl Store {
         let chunks: Vec<Chunk> = self.every(Range::all(rows_partition(report))).await?;
         let lines = chunks.iter().flat_map(|chunk| chunk.rows.lines());
         lines.map(|line| serde_json::from_str(line).map_err(Error::internal)).collect()
-    }
-
-    /// Credits the rows from `from` on, reading the sheet once, and says where it stopped if time ran out. Crediting a
-    /// row twice changes nothing, so a crash costs only time.
-    pub(crate) async fn credit_rows(&self, report: ReportId, from: usize) -> Result<Option<usize>> {
-        let (started, rows) = (Instant::now(), self.attendance(report).await?);
-        for (step, rows) in rows.get(from..).unwrap_or_default().chunks(STRIDE).enumerate() {
-            if step > 0 && started.elapsed() > CREDITING_TIME {
-                return Ok(Some(from + step * STRIDE));
-            }
-            let mut tx = self.tx();
-            self.credit(&mut tx, report, rows).await?;
-            self.commit(tx).await?;
-        }
-        Ok(None)
-    }
-
-    /// Credits the first rows with the approval itself, and leaves any others to the worker.
-    pub(super) async fn start_crediting(&self, tx: &mut Tx, report: ReportId) -> Result<()> {
-        let rows = self.attendance(report).await?;
-        if rows.len() > STRIDE {
-            tx.enqueue(Job::CreditAttendance { report, from: STRIDE });
-        }
-        self.credit(tx, report, &rows[..rows.len().min(STRIDE)]).await
-    }
-
-    async fn credit(&self, tx: &mut Tx, report: ReportId, rows: &[Attendee]) -> Result<()> {
-        let numbers = rows.iter().map(|row| claim_key(&row.student_id));
-        for student in self.students_by_number(numbers.collect()).await?.into_values() {
-            tx.write(attended_key(student, report.event(), "SHEET"), &Attended { event: report.event() }, None);
-        }
-        Ok(())
-    }
-
-    /// The completed events that the student attended, earliest first.
-    pub async fn attended_by(&self, student: UserId) -> Result<Bounded<Event>> {
-        let attended: Bounded<Attended> = self.newest(Range::prefixed(user_partition(student), ATTENDED)).await?;
-        let ids: BTreeSet<EventId> = attended.items.iter().map(|attended| attended.event).collect();
-        let mut events: Vec<Event> = self.events(&Vec::from_iter(ids)).await?.into_values().collect();
-        events.retain(|event| event.status(self.clock.now()) == EventStatus::Completed);
-        events.sort_by_key(|event| (event.period().start, event.id));
-        Ok(attended.with(events))
     }
 }

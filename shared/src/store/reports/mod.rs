@@ -1,6 +1,7 @@
 //! Reports. One that was never submitted is not stored: it is worked out from its completed event.
 
 pub(super) mod attendance;
+pub(super) mod hours;
 
 use std::collections::{HashMap, HashSet};
 
@@ -168,7 +169,7 @@ impl Store {
             new.decide(admin, verdict, tx.now)?;
             let approved = new.status == ReportStatus::Approved;
             if approved && new.headcount.from_sheet {
-                self.start_crediting(&mut tx, id).await?;
+                tx.start_crediting(id, &self.attendance(id).await?);
             }
             let action = if approved { "REPORT_APPROVED" } else { "REPORT_REJECTED" };
             let notice = Notice::report_decided(&new);
