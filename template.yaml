@@ -24,12 +24,18 @@ Parameters:
   JwtExpirationMs: {Type: Number, Default: 86400000, MinValue: 60000}
   RequireVerifiedEmail: {Type: String, Default: "false", AllowedValues: ["true", "false"]}
   EmailConfirmationUrl: {Type: String, Default: "", AllowedPattern: "(https?://[^ ]+)?"}
+  PasswordSignUp: {Type: String, Default: "true", AllowedValues: ["true", "false"]}
+  OidcIssuer: {Type: String, Default: "", AllowedPattern: "(https://[^ ]+)?"}
+  OidcClientId: {Type: String, Default: ""}
+  OidcClientSecret: {Type: String, Default: "", NoEcho: true}
+  OidcStudentIdClaim: {Type: String, Default: ""}
   AlarmEmail: {Type: String, Default: ""}
   LogRetentionDays: {Type: Number, Default: 30, AllowedValues: [7, 14, 30, 60, 90, 180, 365]}
   RestoredStreamArn: {Type: String, Default: ""}
 
 Conditions:
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasOidcSecret: !Not [!Equals [!Ref OidcClientSecret, ""]]
   TableWasRestored: !Not [!Equals [!Ref RestoredStreamArn, ""]]
 
 Globals:
@@ -73,6 +79,10 @@ Resources:
         POST /api/auth/email: {ThrottlingRateLimit: 10, ThrottlingBurstLimit: 100}
         POST /api/auth/email/resend: {ThrottlingRateLimit: 10, ThrottlingBurstLimit: 100}
         POST /api/auth/email/verify: {ThrottlingRateLimit: 50, ThrottlingBurstLimit: 500}
+        GET /api/auth/sso/start: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
+        GET /api/auth/sso/callback: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
+        POST /api/auth/sso/exchange: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
+        GET /api/config: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
         GET /api/admin/activity/export: {ThrottlingRateLimit: 1, ThrottlingBurstLimit: 5}
       AccessLogSettings:
         DestinationArn: !GetAtt AccessLogs.Arn
@@ -141,6 +151,11 @@ Resources:
       Description: Signs the tokens of EMS
       GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
 
+  OidcSecret:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasOidcSecret
+    Properties: {Description: The client secret of EMS at the sign-on provider, SecretString: !Ref OidcClientSecret}
+
   # Functions. Each policy lists the calls that its function makes, and a test holds it to that. The one exception is
   # s3:ListBucket, which nothing calls: without it, S3 reports a missing file as 403 instead of 404.
 
@@ -154,6 +169,7 @@ Resources:
           BCRYPT_COST: !Ref BcryptCost
           PASSWORD_MIN_LENGTH: !Ref PasswordMinLength
           ALLOWED_EMAIL_DOMAINS: !Ref AllowedEmailDomains
+          PASSWORD_SIGN_UP: !Ref PasswordSignUp
       Policies:
         - Statement:
             - Effect: Allow
@@ -284,6 +300,14 @@ Resources:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: system}}
     Properties:
+      Environment:
+        Variables:
+          OIDC_ISSUER: !Ref OidcIssuer
+          OIDC_CLIENT_ID: !Ref OidcClientId
+          ALLOWED_EMAIL_DOMAINS: !Ref AllowedEmailDomains
+          PASSWORD_SIGN_UP: !Ref PasswordSignUp
+          PASSWORD_MIN_LENGTH: !Ref PasswordMinLength
+          REQUIRE_VERIFIED_EMAIL: !Ref RequireVerifiedEmail
       Policies:
         - Statement:
             - {Effect: Allow, Resource: !GetAtt Table.Arn, Action: [dynamodb:GetItem]}
@@ -299,6 +323,8 @@ Resources:
         DocsHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: /api/docs}}
         Asset: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/docs/{file}"}}
         AssetHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/api/docs/{file}"}}
+        Config: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/config}}
+        ConfigHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: /api/config}}
 
   FallbackFunction:
     Type: AWS::Serverless::Function
@@ -561,6 +587,37 @@ Resources:
         UploadTemplate: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/reports/{reportID}/upload-cert-template"}}
         DownloadTemplate: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/reports/{reportID}/download-cert-template"}}
         Certificates: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/reports/{reportID}/certificates.csv"}}
+
+  SsoFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: sso}}
+    Properties:
+      Environment:
+        Variables:
+          OIDC_ISSUER: !Ref OidcIssuer
+          OIDC_CLIENT_ID: !Ref OidcClientId
+          OIDC_CLIENT_SECRET_ARN: !If [HasOidcSecret, !Ref OidcSecret, ""]
+          OIDC_CLIENT_SECRET: ""
+          OIDC_STUDENT_ID_CLAIM: !Ref OidcStudentIdClaim
+          ALLOWED_EMAIL_DOMAINS: !Ref AllowedEmailDomains
+          JWT_EXPIRATION_MS: !Ref JwtExpirationMs
+          PUBLIC_URL: !Ref PublicUrl
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Resource: !GetAtt Table.Arn
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:UpdateItem,
+                       dynamodb:DeleteItem]
+            - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
+            - Effect: Allow
+              Resource: !If [HasOidcSecret, !Ref OidcSecret, !Ref JwtSecret]
+              Action: [secretsmanager:GetSecretValue]
+      Events:
+        Start: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth/sso/start}}
+        StartHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: /api/auth/sso/start}}
+        Callback: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth/sso/callback}}
+        CallbackHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: /api/auth/sso/callback}}
+        Exchange: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/sso/exchange}}
 
   WorkerFunction:
     Type: AWS::Serverless::Function

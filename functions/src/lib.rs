@@ -4,6 +4,7 @@ mod gateway;
 mod ics;
 mod input;
 mod lambda;
+mod oidc;
 mod openapi;
 mod post;
 pub mod route_table;

@@ -22,6 +22,10 @@ functions! {
         public addresses::verify_email,
         token addresses::resend_confirmation,
         token addresses::change_email;
+    SSO "sso":
+        public sso::start_sign_on,
+        public sso::finish_sign_on,
+        public sso::exchange_code;
     LIST_EVENTS "list-events": public browse::list_events;
     GET_EVENT "get-event": public browse::get_event;
     MANAGED_EVENTS "managed-events": token browse::managed_events;
@@ -100,7 +104,8 @@ functions! {
         public about::info,
         public about::openapi_json,
         public about::docs_page,
-        public about::docs_asset;
+        public about::docs_asset,
+        public config::config;
 }
 
 /// The gateway's `$default` route.

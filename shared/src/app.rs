@@ -1,7 +1,7 @@
 //! Everything that a handler may need, built once per process.
 
 use std::{
-    sync::{Arc, OnceLock},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
     time::Duration,
 };
 
@@ -10,6 +10,7 @@ use aws_config::{
     timeout::TimeoutConfig,
 };
 use aws_sdk_dynamodb::config::SharedCredentialsProvider;
+use axum::http::Extensions;
 
 use crate::{
     Result,
@@ -30,11 +31,13 @@ pub struct App(Arc<Parts>);
 struct Parts {
     settings: Settings,
     s3: SdkConfig,
+    secrets: SdkConfig,
     store: Store,
     keyring: Keyring,
     passwords: Passwords,
     mailer: Mailer,
     files: OnceLock<Files>,
+    kept: Mutex<Extensions>,
 }
 
 impl App {
@@ -49,12 +52,15 @@ impl App {
     }
 
     fn with_services(settings: Settings, aws_for: impl Fn(&str) -> SdkConfig, clock: Clock, mailer: Mailer) -> Self {
+        let secrets = aws_for("SECRETS_MANAGER");
         Self(Arc::new(Parts {
-            keyring: Keyring::new(&settings, &aws_for("SECRETS_MANAGER")),
+            keyring: Keyring::new(&settings, &secrets),
             store: Store::new(&settings, &aws_for("DYNAMODB"), clock),
             passwords: Passwords::new(settings.bcrypt_cost),
             files: OnceLock::new(),
+            kept: Mutex::default(),
             s3: aws_for("S3"),
+            secrets,
             settings,
             mailer,
         }))
@@ -88,6 +94,15 @@ impl App {
     /// Built on first use, so that the linker leaves the S3 client out of binaries that never call this.
     pub fn files(&self) -> &Files {
         self.0.files.get_or_init(|| Files::new(&self.0.settings, &self.0.s3, self.0.store.clone()))
+    }
+
+    /// This process's one `T`, for what only one function needs to remember.
+    pub fn kept<T: Default + Send + Sync + 'static>(&self) -> Arc<T> {
+        self.0.kept.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default::<Arc<T>>().clone()
+    }
+
+    pub(crate) fn secrets_manager(&self) -> &SdkConfig {
+        &self.0.secrets
     }
 
     pub(crate) fn keyring(&self) -> &Keyring {

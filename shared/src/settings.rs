@@ -1,16 +1,19 @@
 //! Settings from the environment, checked once at start-up. An empty value counts as unset, because SAM passes
 //! only variables that the template declares.
 
+mod sign_on;
+
 use std::ops::RangeInclusive;
 
 use axum::http::{HeaderValue, Uri};
 use jiff::{SignedDuration, tz::TimeZone};
 use secrecy::SecretString;
 
+pub use self::sign_on::{SignOnSettings, is_private_channel};
 use crate::{auth::MIN_SECRET_BYTES, domain::account::Email};
 
 /// Every variable that is read, aliases aside.
-pub const NAMES: [&str; 18] = [
+pub const NAMES: [&str; 24] = [
     "TABLE_NAME",
     "BUCKET_NAME",
     "DYNAMODB_ENDPOINT",
@@ -29,6 +32,12 @@ pub const NAMES: [&str; 18] = [
     "PUBLIC_URL",
     "REQUIRE_VERIFIED_EMAIL",
     "EMAIL_CONFIRMATION_URL",
+    "OIDC_ISSUER",
+    "OIDC_CLIENT_ID",
+    "OIDC_CLIENT_SECRET",
+    "OIDC_CLIENT_SECRET_ARN",
+    "OIDC_STUDENT_ID_CLAIM",
+    "PASSWORD_SIGN_UP",
 ];
 
 const DAY_MS: i64 = 86_400_000;
@@ -62,6 +71,8 @@ pub struct Settings {
     pub public_url: Option<String>,
     pub require_verified_email: bool,
     pub email_confirmation_url: Option<String>,
+    pub sign_on: Option<SignOnSettings>,
+    pub password_sign_up: bool,
 }
 
 impl Settings {
@@ -94,6 +105,8 @@ impl Settings {
             public_url: source.read("PUBLIC_URL", url)?,
             require_verified_email: source.read("REQUIRE_VERIFIED_EMAIL", switch)?.unwrap_or(false),
             email_confirmation_url: source.read("EMAIL_CONFIRMATION_URL", url)?,
+            sign_on: sign_on::read(&source)?,
+            password_sign_up: source.read("PASSWORD_SIGN_UP", switch)?.unwrap_or(true),
         })
     }
 }

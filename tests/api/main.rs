@@ -33,6 +33,7 @@ mod seats;
 mod secrets;
 mod sessions;
 mod sheets;
+mod sign_on;
 mod spelling;
 mod stored;
 mod throttle;

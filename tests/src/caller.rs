@@ -46,9 +46,13 @@ impl Caller {
             headers: HeaderMap::new(),
             body: Bytes::new(),
         };
+        if is_path { self.lend_token_to(request) } else { request }
+    }
+
+    pub fn lend_token_to(&self, request: Request) -> Request {
         match &self.token {
-            Some(token) if is_path => request.header("authorization", format!("Bearer {token}")),
-            _ => request,
+            Some(token) => request.header("authorization", format!("Bearer {token}")),
+            None => request,
         }
     }
 

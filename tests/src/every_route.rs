@@ -2,8 +2,11 @@
 
 use serde_json::json;
 
-use crate::fixtures::{pdf, photos};
-use crate::{Caller, Event, Form, PASSWORD, Request, TestApp, User};
+use crate::{
+    Caller, Event, Form, PASSWORD, Request, TestApp, User,
+    fixtures::{pdf, photos},
+    provider::{Provider, RETURN_TO},
+};
 
 pub struct Row {
     pub method: &'static str,
@@ -26,6 +29,7 @@ pub fn rows() -> Vec<Row> {
 /// A campus on which the first caller who may call a row of the table succeeds, if the rows are called in order.
 pub struct Campus {
     pub app: TestApp,
+    provider: Provider,
     student: User,
     owner: User,
     reviewer: User,
@@ -45,7 +49,7 @@ impl Campus {
         let (coming, full, today, past) = (on(7).await, on(8).await, on(0).await, on(-1).await);
         subject.sign_up(full).await.expect(201);
         let reviewer = app.admin("YOUTH_UNION").await;
-        Self { app, student, owner, reviewer, subject, coming, full, today, past }
+        Self { provider: Provider::of(&app), app, student, owner, reviewer, subject, coming, full, today, past }
     }
 
     /// In the order of the table's columns.
@@ -137,6 +141,11 @@ impl Campus {
             "/auth/email" => {
                 json!({ "newEmail": format!("new.{}", app.student().await.email), "currentPassword": PASSWORD })
             }
+            "/auth/sso/start" => return request.query("returnTo", RETURN_TO),
+            "/auth/sso/callback" => {
+                return caller.lend_token_to(self.provider.callback_after(app, &app.start_sign_on().await, json!({})));
+            }
+            "/auth/sso/exchange" => return caller.lend_token_to(self.provider.exchange(app, json!({})).await),
             "/auth/me" => json!({ "phoneNumber": "123" }),
             "/admin/proposals/{proposalID}/reject" | "/updates/{requestID}/reject" => {
                 json!({ "rejectionReason": "No." })

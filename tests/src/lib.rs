@@ -52,6 +52,7 @@ mod lambda;
 mod logs;
 mod loopback;
 mod mailbox;
+pub mod provider;
 mod proxy;
 mod secrets_manager;
 pub mod shell;

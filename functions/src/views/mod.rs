@@ -2,6 +2,7 @@
 
 mod change;
 mod event;
+mod login;
 mod proposal;
 mod report;
 
@@ -12,6 +13,7 @@ use jiff::{
     Timestamp,
     civil::{Date, DateTime, Time},
 };
+pub(crate) use login::{Login, logged_in};
 pub(crate) use proposal::{ProposalView, VenueClash, attachments_json};
 pub(crate) use report::ReportView;
 use serde::Serialize;

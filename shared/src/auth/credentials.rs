@@ -7,13 +7,13 @@ use crate::{
         account::{Account, Email, PasswordHash},
         audit::Entity,
         job::Job,
-        login::{Login, RefreshToken},
+        login::Login,
         notice::Notice,
-        secret::random_token,
+        sign_on::FRESH,
         throttle::{Source, Sources},
     },
     http::Peer,
-    store::{LastLogin, PasswordGuard, Stored, Tx},
+    store::{PasswordGuard, Stored, Tx},
 };
 
 /// One guess at a password, under the throttle.
@@ -90,19 +90,14 @@ pub async fn log_in(app: &App, email: &Email, password: &Password, peer: &Peer) 
     let mut attempts = app.store().attempts();
     loop {
         let (account, mut tx) = guess.make().await?.ok_or_else(wrong)?;
-        let (now, refresh_token) = (app.clock().now(), random_token());
-        let login = Login::start(&account, app.settings().token_life, now);
-        if account.is_active() {
-            tx.put(&login);
-            tx.put(&RefreshToken::first(&refresh_token, &account, &login, now));
-            tx.put(&LastLogin { user: account.id, at: now });
-        }
+        let login = Login::start(&account, app.settings().token_life, tx.now);
+        let refresh_token = if account.is_active() { tx.start_login(&account, &login) } else { String::new() };
         if !app.passwords().has_current_cost(&account.password_hash) {
             let password_hash = app.passwords().hash(password).await?;
             tx.replace(&account, &Account { password_hash, ..account.value.clone() });
         }
         if attempts.commit(tx).await? {
-            account.check_active()?;
+            account.check_may_log_in()?;
             return Session::new(app, account.value, &login.id, refresh_token).await;
         }
     }
@@ -117,7 +112,10 @@ pub async fn change_password(app: &App, caller: &Caller, current: &Password, new
         let mut changed = Account { password_hash: app.passwords().hash(new).await?, ..old.value.clone() };
         changed.end_logins(tx.now);
         let keep_until = login.as_ref().map_or(bearer.expires_at, |login| login.keep_until);
-        tx.save(login.as_ref(), &Login { id: bearer.login.clone(), epoch: Some(changed.epoch), keep_until });
+        tx.save(
+            login.as_ref(),
+            &Login { id: bearer.login.clone(), epoch: Some(changed.epoch), keep_until, signed_on_at: None },
+        );
         tx.replace(&old, &changed);
         tx.enqueue(Job::Notify(Notice::password_changed(&changed.contact())));
         tx.audit(&caller.actor(), "PASSWORD_CHANGED", Entity::User, changed.id.0);
@@ -145,14 +143,23 @@ impl<'a> Reproof<'a> {
     /// The account, its login, and a transaction that the caller adds to and must commit.
     pub async fn check(&mut self, app: &App) -> Result<(Stored<Account>, Option<Stored<Login>>, Tx)> {
         let wrong = || Error::rule("WRONG_PASSWORD", "Current password is incorrect");
-        let Some(guess) = &mut self.guess else { return Err(Error::invalid("Current password is required")) };
-        let (account, tx) = guess.make().await?.ok_or_else(wrong)?;
+        let (account, tx) = match &mut self.guess {
+            Some(guess) => guess.make().await?.ok_or_else(wrong)?,
+            None => (app.store().stored_account(&self.caller.email).await?, app.store().tx()),
+        };
         // Read again, so that a logout since this request began is not undone.
         let bearer = self.caller.bearer();
         let (_, login) = app.store().account_and_login(&self.caller.email, &bearer.login).await?;
         if !bearer.holds_for(&account, login.as_deref()) {
             return Err(Error::unauthenticated("TOKEN_REVOKED"));
         }
-        Ok((account, login, tx))
+        let is_fresh = login.as_ref().and_then(|login| login.signed_on_at).is_some_and(|at| tx.now < at + FRESH);
+        match (&self.guess, account.has_password()) {
+            (None, true) => Err(Error::invalid("Current password is required")),
+            (None, false) if !is_fresh => {
+                Err(Error::forbidden("SIGN_ON_AGAIN", "Sign on again, and then repeat this within five minutes."))
+            }
+            _ => Ok((account, login, tx)),
+        }
     }
 }

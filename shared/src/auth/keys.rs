@@ -132,10 +132,7 @@ impl ManagedSecret {
     }
 
     fn client(&self) -> &Client {
-        self.client.get_or_init(|| {
-            let timeouts = TimeoutConfig::builder().operation_attempt_timeout(ATTEMPT_TIMEOUT).build();
-            Client::from_conf(Builder::from(&self.aws).timeout_config(timeouts).build())
-        })
+        self.client.get_or_init(|| client(&self.aws))
     }
 
     async fn stage(&self, stage: &str) -> Result<Option<SecretString>> {
@@ -152,4 +149,15 @@ impl ManagedSecret {
             }),
         }
     }
+}
+
+/// The current value of any other secret.
+pub(super) async fn read_secret(aws: &SdkConfig, arn: &str) -> Result<SecretString> {
+    let version = client(aws).get_secret_value().secret_id(arn).send().await.map_err(Error::unavailable)?;
+    version.secret_string.map(SecretString::from).ok_or_else(|| Error::Internal(format!("{arn} holds no text")))
+}
+
+fn client(aws: &SdkConfig) -> Client {
+    let timeouts = TimeoutConfig::builder().operation_attempt_timeout(ATTEMPT_TIMEOUT).build();
+    Client::from_conf(Builder::from(aws).timeout_config(timeouts).build())
 }

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// BCrypt ignores everything after this many bytes.
-const MAX_BYTES: usize = 72;
+pub const MAX_PASSWORD_BYTES: usize = 72;
 
 /// Its spaces count. It does not print.
 #[derive(Debug, Clone)]
@@ -22,7 +22,7 @@ pub struct Password {
 }
 
 fn too_long() -> Error {
-    Error::invalid(format!("Password must be at most {MAX_BYTES} bytes in UTF-8"))
+    Error::invalid(format!("Password must be at most {MAX_PASSWORD_BYTES} bytes in UTF-8"))
 }
 
 impl Password {
@@ -35,14 +35,14 @@ impl Password {
                 spellings.push(other);
             }
         }
-        let mut spellings = spellings.into_iter().filter(|it| it.len() <= MAX_BYTES).map(SecretString::from);
+        let mut spellings = spellings.into_iter().filter(|it| it.len() <= MAX_PASSWORD_BYTES).map(SecretString::from);
         Ok(Self { normal: spellings.next().ok_or_else(too_long)?, earlier: spellings.collect() })
     }
 
     /// A password to set.
     pub fn new(typed: Option<&str>, min_length: usize) -> Result<Self> {
         let normal = spelling::tidy(text::required("Password", Ok(typed.filter(|_| text::present(typed).is_some())))?);
-        if normal.len() > MAX_BYTES {
+        if normal.len() > MAX_PASSWORD_BYTES {
             return Err(too_long());
         }
         if normal.chars().count() < min_length {

@@ -95,7 +95,7 @@ async fn latest_successor(app: &App, token: &str) -> Result<Option<String>> {
 pub async fn log_out(app: &App, caller: &Caller) -> Result<()> {
     let (bearer, mut tx) = (caller.bearer(), app.store().tx());
     // Written rather than deleted: for a token that names no login, this record is the only sign of the logout.
-    tx.put(&Login { id: bearer.login.clone(), epoch: None, keep_until: bearer.expires_at });
+    tx.put(&Login { id: bearer.login.clone(), epoch: None, keep_until: bearer.expires_at, signed_on_at: None });
     app.store().commit(tx).await
 }
 

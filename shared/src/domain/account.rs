@@ -39,6 +39,12 @@ pub struct PasswordHash(pub(crate) String);
 /// Well formed, and the hash of nothing.
 const NO_PASSWORD: &str = "$2b$04$.....................................................";
 
+impl PasswordHash {
+    pub(crate) fn none() -> Self {
+        Self(NO_PASSWORD.into())
+    }
+}
+
 impl From<String> for PasswordHash {
     fn from(hash: String) -> Self {
         Self(hash)
@@ -157,6 +163,13 @@ impl Account {
 
     pub(crate) fn check_active(&self) -> Result<()> {
         self.is_active().then_some(()).ok_or_else(|| Error::access_denied("ACCOUNT_NOT_ACTIVE"))
+    }
+
+    /// For someone who has proved that the account is theirs, and so may hear why.
+    pub(crate) fn check_may_log_in(&self) -> Result<()> {
+        let status = self.status.to_string().to_lowercase();
+        let message = format!("Access denied: this account is {status}. Please contact university support.");
+        self.is_active().then_some(()).ok_or_else(|| Error::forbidden("ACCOUNT_NOT_ACTIVE", message))
     }
 
     pub fn student_number(&self) -> Option<&StudentNumber> {

@@ -3,7 +3,10 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::account::{Account, Email, Profile, StudentNumber};
+use super::{
+    account::{Account, Email, PasswordHash, Profile, StudentNumber},
+    secret::TokenHash,
+};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,8 +27,20 @@ pub(crate) struct Proofs {
     pub pending_address: Option<Email>,
     /// Whether a sign-on claim, an import or a super admin gave the student number.
     pub number: bool,
+    pub sign_on: Option<SignOnLink>,
     /// Raised to end every feed and transcript link at once.
     pub link_epoch: u32,
+}
+
+/// The person at the provider who signs on to an account.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SignOnLink {
+    pub subject: TokenHash,
+    issuer: String,
+    /// The address that they proved.
+    address: Email,
+    /// Someone has reset the password since, so a person whom the provider has made anew may take their place.
+    may_be_replaced: bool,
 }
 
 /// What stays of an account at an address that it has left, so that none of its tokens opens a later one there.
@@ -89,7 +104,30 @@ impl Account {
     pub(crate) fn hand_to_owner_of_address(&mut self, now: Timestamp) {
         self.end_logins(now);
         self.proofs.link_epoch += 1;
+        self.proofs.sign_on.take_if(|link| link.address != self.email);
+        self.proofs.sign_on.iter_mut().for_each(|link| link.may_be_replaced = true);
         self.proofs.address = AddressProof::Given;
+    }
+
+    pub(crate) fn is_linked_to(&self, subject: &TokenHash) -> bool {
+        self.proofs.sign_on.as_ref().is_some_and(|link| link.subject == *subject)
+    }
+
+    /// A provider may give an address to a new person, who must not get the account of the one before.
+    pub(crate) fn check_may_be_linked(&self, issuer: &str) -> Result<()> {
+        let is_taken = |link: &SignOnLink| link.issuer == issuer && link.address == self.email && !link.may_be_replaced;
+        if self.proofs.sign_on.as_ref().is_some_and(is_taken) {
+            let message = "The account with this address belongs to another person at the sign-on provider. If it is yours, reset its password and sign on again.";
+            return Err(Error::forbidden("SSO_LINKED_TO_ANOTHER", message));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn link(&mut self, issuer: &str, subject: &TokenHash) {
+        let (issuer, subject, address) = (issuer.to_owned(), subject.clone(), self.email.clone());
+        self.proofs.sign_on = Some(SignOnLink { subject, issuer, address, may_be_replaced: false });
+        self.proofs.address = AddressProof::Given;
+        self.password_hash = PasswordHash::none();
     }
 
     pub(crate) fn ask_to_move_to(&mut self, address: &Email) -> Result<()> {

@@ -23,11 +23,19 @@ pub(crate) struct Login {
     pub epoch: Option<u32>,
     /// No access token of this login is good after this, so the record can go.
     pub keep_until: Timestamp,
+    /// Absent if a password started it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signed_on_at: Option<Timestamp>,
 }
 
 impl Login {
     pub fn start(account: &Account, token_life: SignedDuration, now: Timestamp) -> Self {
-        Self { id: random_token(), epoch: Some(account.epoch), keep_until: now + REFRESH_LIFE + token_life }
+        Self {
+            id: random_token(),
+            epoch: Some(account.epoch),
+            keep_until: now + REFRESH_LIFE + token_life,
+            signed_on_at: None,
+        }
     }
 
     pub fn holds_for(&self, account: &Account) -> bool {

@@ -35,6 +35,7 @@ pub mod review;
 pub mod schedule;
 pub mod seats;
 pub mod secret;
+pub mod sign_on;
 pub(crate) mod spelling;
 pub mod text;
 pub mod throttle;

@@ -15,6 +15,11 @@ pub(crate) fn same(left: &str, right: &str) -> bool {
 pub struct TokenHash(String);
 
 impl TokenHash {
+    /// A hash that a client has made itself.
+    pub fn from_hex(hash: &str) -> Option<Self> {
+        (hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit())).then(|| Self(hash.to_lowercase()))
+    }
+
     pub fn of(token: impl AsRef<[u8]>) -> Self {
         Self(hex::encode(digest::digest(&digest::SHA256, token.as_ref())))
     }

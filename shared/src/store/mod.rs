@@ -23,7 +23,7 @@ use aws_config::{SdkConfig, retry::RetryConfig, timeout::TimeoutConfig};
 use aws_sdk_dynamodb::{Client, config::Builder};
 
 pub(crate) use self::{
-    accounts::logins::{LastLogin, PasswordGuard},
+    accounts::logins::PasswordGuard,
     table::{Stored, Tx},
 };
 pub use self::{

@@ -1,15 +1,21 @@
 //! Calls every route, and takes every branch that needs a permission of its own.
 
 use aws_sdk_dynamodb::types::AttributeValue;
-use ems_shared::domain::account::{Email, NewAccount, Profile, Role};
-use ems_shared::domain::audit::Actor;
-use ems_tests::fixtures::{pdf, photos, png};
-use ems_tests::{Caller, Event, Form, PASSWORD, TestApp, User, days};
+use ems_shared::domain::{
+    account::{Email, NewAccount, Profile, Role},
+    audit::Actor,
+};
+use ems_tests::{
+    Caller, Event, Form, PASSWORD, TestApp, User, days,
+    fixtures::{pdf, photos, png},
+    provider::Provider,
+};
 use serde_json::{Value, json};
 
 pub async fn everything(app: &TestApp) {
     let organizer = app.organizer().await;
     accounts(app).await;
+    Provider::of(app).exchange(app, json!({})).await.await.expect(200);
     administration(app).await;
     proposals(app, &organizer).await;
     change_requests(app, &organizer).await;
@@ -43,8 +49,18 @@ async fn with_files(form: Form, owner: &User) -> Form {
 
 async fn accounts(app: &TestApp) {
     let guest = app.guest();
-    read(guest, &["/actuator/health", "/actuator/info", "/api/openapi.json", "/api/docs", "/api/docs/swagger-ui.css"])
-        .await;
+    read(
+        guest,
+        &[
+            "/actuator/health",
+            "/actuator/info",
+            "/api/config",
+            "/api/openapi.json",
+            "/api/docs",
+            "/api/docs/swagger-ui.css",
+        ],
+    )
+    .await;
     let student = app.register(json!({ "studentID": "S1" })).await;
     student.get("/api/unknown").await.expect(404);
     student.get("/api/auth/me").await.expect(200);

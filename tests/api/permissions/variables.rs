@@ -46,6 +46,7 @@ async fn each_function_declares_the_settings_that_it_follows_and_no_others() {
     tokens_and_links(&app, &mut effects).await;
     mail(&app, &mut effects).await;
     addresses(&app, &mut effects).await;
+    sign_on(&app, &mut effects).await;
     root_certificates(&app, &mut effects).await;
 
     let declared = template::binaries()
@@ -168,4 +169,48 @@ async fn addresses(app: &TestApp, effects: &mut Effects) {
         "EMAIL_CONFIRMATION_URL",
         confirmation.body.contains("https://campus.example/confirm?token="),
     );
+}
+
+async fn sign_on(app: &TestApp, effects: &mut Effects) {
+    let provider = ems_tests::provider::Provider::of(app);
+    app.restart(&[("OIDC_STUDENT_ID_CLAIM", "number"), ("PASSWORD_SIGN_UP", "false")]);
+    let config = app.guest().get("/api/config").await.data();
+    for (variable, key, value) in [
+        ("OIDC_ISSUER", "ssoEnabled", json!(true)),
+        ("OIDC_CLIENT_ID", "ssoEnabled", json!(true)),
+        ("ALLOWED_EMAIL_DOMAINS", "allowedEmailDomains", json!(["university.example"])),
+        ("PASSWORD_SIGN_UP", "passwordSignUp", json!(false)),
+        ("PASSWORD_MIN_LENGTH", "passwordMinLength", json!(15)),
+        ("REQUIRE_VERIFIED_EMAIL", "requireVerifiedEmail", json!(true)),
+    ] {
+        effects.see("system", variable, config[key] == value);
+    }
+    effects.see(
+        "register",
+        "PASSWORD_SIGN_UP",
+        app.guest().post("/api/auth/register").await.code() == "SIGN_UP_CLOSED",
+    );
+
+    app.restart(&[("CORS_ORIGINS", "")]);
+    effects.see(
+        "sso",
+        "PUBLIC_URL",
+        app.start_sign_on().await.header("location").unwrap().contains("api.campus.example"),
+    );
+    let outsider = provider.exchange(app, json!({ "email": "lan@other.example" })).await.await;
+    effects.see("sso", "ALLOWED_EMAIL_DOMAINS", outsider.status() == 403);
+    let login = provider.exchange(app, json!({ "number": "S0" })).await.await;
+    for variable in ["OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET"] {
+        effects.see("sso", variable, login.status() == 200);
+    }
+    let me = app.guest().with_token(login.string("token")).get("/api/auth/me");
+    effects.see("sso", "OIDC_STUDENT_ID_CLAIM", me.clone().await.string("studentID") == "S0");
+    app.advance(minutes(5));
+    effects.see("sso", "JWT_EXPIRATION_MS", me.await.status() == 401);
+
+    // No Secrets Manager runs here, so the attempt shows in the log. `tests/checks` reads the secret from moto.
+    app.restart(&[("OIDC_CLIENT_SECRET", ""), ("OIDC_CLIENT_SECRET_ARN", ems_tests::SECRET_ARN)]);
+    let callback = provider.callback_after(app, &app.start_sign_on().await, json!({})).await;
+    effects.see("sso", "OIDC_CLIENT_SECRET_ARN", callback.status() == 503);
+    app.restart(&[("CORS_ORIGINS", ORIGIN)]);
 }

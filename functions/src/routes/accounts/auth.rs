@@ -3,20 +3,21 @@
 use axum::{body::Bytes, extract::State};
 use ems_shared::{
     App, Error, Result,
-    auth::{self, Caller, Password, Session},
+    auth::{self, Caller, Password},
     domain::{
-        UserId,
-        account::{AdminLevel, Email, NewAccount, Profile, Role},
-        review::Department,
+        account::{NewAccount, Profile, Role},
         text,
     },
     http::{Json, Peer, Query, Reply},
     validate,
 };
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::input::{ProfileFields, new_address};
+use crate::{
+    input::{ProfileFields, new_address},
+    views::{Login, logged_in},
+};
 
 #[derive(Deserialize, ToSchema)]
 pub(crate) struct Credentials {
@@ -56,6 +57,9 @@ impl SignUp {
 /// Its address is mailed a confirmation. An `ADMIN` made here has no powers until a super admin grants them.
 #[utoipa::path(post, path = "/api/auth/register", tag = "Authentication", request_body = SignUp, responses((status = 201)))]
 pub(crate) async fn register(State(app): State<App>, body: Bytes) -> Result<Reply> {
+    if !app.settings().password_sign_up {
+        return Err(Error::forbidden("SIGN_UP_CLOSED", "Sign-up with a password is closed. Use single sign-on."));
+    }
     let SignUp { role, credentials, profile: fields } = SignUp::read(&body)?;
     let role = text::required("Role", text::choice("Role", role.role.as_deref()));
     validate! {
@@ -70,38 +74,6 @@ pub(crate) async fn register(State(app): State<App>, body: Bytes) -> Result<Repl
     let account = NewAccount { email, first_name, last_name, phone_number, password_hash, profile };
     app.store().sign_up_account(account).await?;
     Ok(Reply::created("User Registered Successfully", ()))
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Login {
-    token: String,
-    email: Email,
-    role: Role,
-    id: UserId,
-    first_name: String,
-    last_name: String,
-    /// Always null.
-    message: Option<String>,
-    admin_department: Option<Department>,
-    admin_level: Option<AdminLevel>,
-    refresh_token: String,
-}
-
-fn logged_in(Session { account, access_token, refresh_token }: Session) -> Reply<Login> {
-    let login = Login {
-        token: access_token,
-        role: account.role(),
-        admin_department: account.department(),
-        admin_level: account.admin_level(),
-        id: account.id,
-        email: account.email,
-        first_name: account.first_name,
-        last_name: account.last_name,
-        message: None,
-        refresh_token,
-    };
-    Reply::ok("Login Successful", login)
 }
 
 /// Log in

@@ -5,4 +5,5 @@ pub(crate) mod auth;
 pub(crate) mod notifications;
 pub(crate) mod passwords;
 pub(crate) mod profile;
+pub(crate) mod sso;
 pub(crate) mod users;

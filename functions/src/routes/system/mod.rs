@@ -2,4 +2,5 @@
 
 pub(crate) mod about;
 pub(crate) mod audit;
+pub(crate) mod config;
 pub(crate) mod uploads;

@@ -14,8 +14,11 @@ use crate::{
         text,
     },
     store::{
-        LastLogin, Store, Tx, Window,
-        accounts::{account_key, logins::last_login_key},
+        Store, Tx, Window,
+        accounts::{
+            account_key,
+            logins::{LastLogin, last_login_key},
+        },
         table::{Expression, Item, Key, Range, Record, number, padded, read_number, record, string, values},
     },
 };

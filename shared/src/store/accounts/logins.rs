@@ -11,11 +11,11 @@ use crate::{
         allowance::Limit,
         job::Job,
         login::{AddressToken, LatestToken, Login, Purpose, RefreshToken, ResetToken},
-        secret::TokenHash,
+        secret::{TokenHash, random_token},
         throttle::{Failures, Source, Sources},
     },
     store::{
-        Store, Stored,
+        Store, Stored, Tx,
         accounts::{account_key, user_partition},
         table::{Key, Record},
     },
@@ -142,6 +142,17 @@ pub(crate) struct PasswordGuard {
     pub address: Count,
     pub device: Option<Count>,
     pub everywhere: Count,
+}
+
+impl Tx {
+    /// Gives the login's first refresh token.
+    pub(crate) fn start_login(&mut self, account: &Account, login: &Login) -> String {
+        let refresh_token = random_token();
+        self.put(login);
+        self.put(&RefreshToken::first(&refresh_token, account, login, self.now));
+        self.put(&LastLogin { user: account.id, at: self.now });
+        refresh_token
+    }
 }
 
 impl Store {

@@ -5,6 +5,7 @@ pub(super) mod directory;
 pub(super) mod links;
 pub(super) mod logins;
 pub(super) mod numbers;
+mod sign_on;
 pub(super) mod uploads;
 
 use std::collections::{HashMap, HashSet};
