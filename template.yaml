@@ -83,6 +83,8 @@ Resources:
         GET /api/auth/sso/callback: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
         POST /api/auth/sso/exchange: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
         GET /api/config: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
+        GET /api/auth/me/export: {ThrottlingRateLimit: 2, ThrottlingBurstLimit: 20}
+        DELETE /api/auth/me: {ThrottlingRateLimit: 5, ThrottlingBurstLimit: 50}
         GET /api/admin/activity/export: {ThrottlingRateLimit: 1, ThrottlingBurstLimit: 5}
       AccessLogSettings:
         DestinationArn: !GetAtt AccessLogs.Arn
@@ -618,6 +620,24 @@ Resources:
         Callback: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth/sso/callback}}
         CallbackHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: /api/auth/sso/callback}}
         Exchange: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/sso/exchange}}
+
+  PersonalDataFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: personal-data}}
+    Properties:
+      MemorySize: 1769
+      Environment: {Variables: {BUCKET_NAME: !Ref Bucket, S3_ENDPOINT: ""}}
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Resource: !GetAtt Table.Arn
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
+                       dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
+            - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
+            - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/exports/*", Action: [s3:GetObject, s3:PutObject]}
+      Events:
+        Export: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth/me/export}}
+        Erase: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: /api/auth/me}}
 
   WorkerFunction:
     Type: AWS::Serverless::Function

@@ -26,6 +26,9 @@ functions! {
         public sso::start_sign_on,
         public sso::finish_sign_on,
         public sso::exchange_code;
+    PERSONAL_DATA "personal-data":
+        token personal_data::export_me,
+        token personal_data::erase_me;
     LIST_EVENTS "list-events": public browse::list_events;
     GET_EVENT "get-event": public browse::get_event;
     MANAGED_EVENTS "managed-events": token browse::managed_events;

@@ -25,6 +25,7 @@ mod numbers;
 mod outbox;
 mod pages;
 mod permissions;
+mod personal_data;
 mod properties;
 mod proposals;
 mod reminders;

@@ -31,7 +31,7 @@ pub async fn per_route() {
     let callers = campus.callers().await;
     println!("| Route | Round trips | Read units | Write units |");
     for row in rows() {
-        let allowed = row.statuses.iter().position(|(_, status)| *status < 300).expect("someone may call it");
+        let Some(allowed) = row.statuses.iter().position(|(_, status)| *status < 300) else { continue };
         let request = campus.request(&row, &callers[allowed], &campus.path(&row).await).await;
         if row.method == "GET" {
             request.clone().await;

@@ -3,6 +3,7 @@
 mod addresses;
 mod caller;
 mod credentials;
+mod erasure;
 mod keys;
 mod passwords;
 mod resets;
@@ -13,6 +14,7 @@ mod tokens;
 pub use addresses::{ask_to_change_address, confirm_address, issue_address_token, resend_confirmation};
 pub use caller::{Caller, Organizer, Reviewer, Staff, Student, SuperAdmin, Verified, Viewer};
 pub use credentials::{change_password, log_in};
+pub use erasure::erase_account;
 pub(crate) use keys::{Keyring, MIN_SECRET_BYTES};
 pub use passwords::{MAX_PASSWORD_BYTES, Password, Passwords};
 pub use resets::{issue_reset_token, reset_password};

@@ -71,6 +71,10 @@ impl Email {
         admits(allowed, self.domain()).then_some(()).ok_or_else(refusal)
     }
 
+    pub(crate) fn erased() -> Self {
+        Self("erased@ems.invalid".into())
+    }
+
     pub(crate) fn in_use() -> Error {
         Error::rule("EMAIL_IN_USE", "Email already in use.")
     }

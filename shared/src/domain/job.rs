@@ -57,6 +57,11 @@ pub enum Job {
         report: ReportId,
         from: usize,
     },
+    /// Removes what is left of an erased account, and then its traces in the audit log, starting after that entry.
+    Erase {
+        user: UserId,
+        audit_after: u64,
+    },
     DeleteFiles {
         paths: Vec<String>,
     },
@@ -78,7 +83,9 @@ impl Job {
         match self {
             Self::MailPasswordReset { .. } | Self::MailConfirmation { .. } => Urgency::Awaited,
             Self::Notify(notice) if notice.kind == NotificationType::Account => Urgency::Prompt,
-            Self::Promote { .. } | Self::CreditNumbers { .. } | Self::MailFormerAddress { .. } => Urgency::Prompt,
+            Self::Promote { .. } | Self::Erase { .. } | Self::CreditNumbers { .. } | Self::MailFormerAddress { .. } => {
+                Urgency::Prompt
+            }
             _ => Urgency::Bulk,
         }
     }
@@ -102,6 +109,7 @@ impl Job {
             Self::Promote { .. } => "promote",
             Self::RemindOfReport { .. } => "remind-of-report",
             Self::CreditAttendance { .. } | Self::CreditNumbers { .. } => "credit-attendance",
+            Self::Erase { .. } => "erase",
             Self::DeleteFiles { .. } => "delete-files",
         }
     }

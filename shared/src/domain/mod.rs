@@ -22,6 +22,7 @@ pub mod audit;
 pub mod catalogue;
 pub mod change;
 pub(crate) mod email;
+pub(crate) mod erasure;
 pub mod event;
 mod id;
 pub(crate) mod identity;

@@ -7,10 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Result,
-    domain::audit::{Actor, AuditEntry, Entity},
+    domain::{
+        UserId,
+        audit::{Actor, AuditEntry, Entity},
+    },
     store::{
         Store, Tx, Window,
-        table::{Key, Range, Record, fresh_key, padded},
+        table::{Expression, Key, Range, Record, fresh_key, number, padded, string},
     },
 };
 
@@ -18,6 +21,7 @@ const LOG: &str = "AUDIT";
 const UNNUMBERED: &str = "AUDIT#NEW";
 /// Each takes two of a transaction's 100 items.
 const ENTRIES_PER_STEP: usize = 50;
+const ENTRIES_PER_SEARCH: u64 = 25_000;
 
 impl Record for AuditEntry {
     fn key(&self) -> Key {
@@ -79,6 +83,16 @@ impl Store {
                 attempts = self.attempts();
             }
         }
+    }
+
+    /// The entries of which the user is the actor among those after `after`, up to about 10 MB of the log. Also says
+    /// where to go on, unless that was the end.
+    pub(crate) async fn acts_of(&self, user: UserId, after: u64) -> Result<(Vec<AuditEntry>, Option<u64>)> {
+        let last = after + ENTRIES_PER_SEARCH;
+        let is_theirs = Expression::new("#actor.#id = :user", [(":user", number(user))]);
+        let range = Range::all(LOG).with_sort_key("sk BETWEEN :sk AND :to", padded(after + 1));
+        let acts = self.every(range.with_values([(":to", string(padded(last)))]).filtered(is_theirs)).await?;
+        Ok((acts, (last < self.last_audit_id().await?).then_some(last)))
     }
 
     /// The latest `count` entries, newest first, for a reader who needs no ids and so writes nothing.

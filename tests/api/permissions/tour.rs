@@ -22,6 +22,7 @@ pub async fn everything(app: &TestApp) {
     waitlists(app, &organizer).await;
     big_exports(app, &organizer).await;
     an_event_from_sign_up_to_certificates(app, &organizer).await;
+    app.super_admin().await.delete("/api/auth/me").json(json!({ "currentPassword": PASSWORD })).await.expect(200);
     stale_timetable(app).await;
     // Long enough for every file that was not kept to be deleted.
     app.advance(days(3));
@@ -181,12 +182,16 @@ async fn big_exports(app: &TestApp, organizer: &User) {
             password_hash: String::new().into(),
             profile: Profile::blank(Role::Student),
         };
-        let actor = Actor { user_agent: filler.clone(), ..Actor::system() };
+        let actor = Actor { id: admin.id.into(), user_agent: filler.clone(), ..Actor::system() };
         app.direct().store().create_account(account, Some(&actor)).await.unwrap();
         // One at a time, because a transaction could not move fifty entries of this size into the log.
         admin.get("/api/admin/activity/logs?size=1").await.expect(200);
     }
-    for path in [&format!("/api/registrations/event/{event}/participants.csv"), "/api/admin/activity/export"] {
+    for path in [
+        &format!("/api/registrations/event/{event}/participants.csv"),
+        "/api/admin/activity/export",
+        "/api/auth/me/export",
+    ] {
         assert!(admin.download(path).await.expect(200).bytes().len() > 15 * filler.len());
     }
 }

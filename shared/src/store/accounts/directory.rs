@@ -92,7 +92,23 @@ impl AccountFilter {
     }
 }
 
+fn total(account: &Account) -> String {
+    format!("#{}_{}", account.role(), account.status)
+}
+
 impl Tx {
+    fn count_account(&mut self, account: &Account, change: i32) {
+        for (partition, counter) in [(TOTALS, total(account)), (SPANS, format!("#s{}", account.id.0 / IDS_PER_SPAN))] {
+            let add = Expression::new(format!("ADD {counter} :change"), [(":change", number(change))]);
+            self.update(Key::new(partition, account.id.0 % LANES), add, None);
+        }
+    }
+
+    pub(super) fn unlist_account(&mut self, account: &Account) {
+        self.delete(Key::new(DIRECTORY, padded(account.id)), None);
+        self.count_account(account, -1);
+    }
+
     pub(crate) fn list_account(&mut self, old: Option<&Account>, new: &Account) {
         self.put(&AccountRow {
             id: new.id,
@@ -113,18 +129,12 @@ impl Tx {
             .map(text::fold)
             .join("\n"),
         });
-        let lane = new.id.0 % LANES;
-        let total = |account: &Account| format!("#{}_{}", account.role(), account.status);
-        let add_one = |counter: String| Expression::new(format!("ADD {counter} :one"), [(":one", number(1))]);
         match old {
-            None => {
-                self.update(Key::new(TOTALS, lane), add_one(total(new)), None);
-                self.update(Key::new(SPANS, lane), add_one(format!("#s{}", new.id.0 / IDS_PER_SPAN)), None);
-            }
+            None => self.count_account(new, 1),
             Some(old) if total(old) != total(new) => {
                 let shift = format!("ADD {} :one, {} :less", total(new), total(old));
                 let shift = Expression::new(shift, [(":one", number(1)), (":less", number(-1))]);
-                self.update(Key::new(TOTALS, lane), shift, None);
+                self.update(Key::new(TOTALS, new.id.0 % LANES), shift, None);
             }
             Some(_) => {}
         }

@@ -24,7 +24,7 @@ pub enum LinkKind {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Link {
+pub(super) struct Link {
     kind: LinkKind,
     owner: Contact,
     hash: TokenHash,

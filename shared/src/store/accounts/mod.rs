@@ -2,6 +2,8 @@
 
 mod addresses;
 pub(super) mod directory;
+mod erasure;
+mod export;
 pub(super) mod links;
 pub(super) mod logins;
 pub(super) mod numbers;

@@ -122,6 +122,28 @@ impl Store {
         Ok(())
     }
 
+    /// Changes an event outside the review. `edit` refuses, or adds to the transaction and says whether anything changed.
+    pub(crate) async fn revise_event(
+        &self,
+        id: EventId,
+        edit: impl Fn(&mut Tx, &mut Event) -> Result<bool>,
+    ) -> Result<Event> {
+        let mut attempts = self.attempts();
+        loop {
+            let (seating, _) = self.seating_and_hold(id).await?;
+            let (mut event, mut tx) = (seating.event.clone(), self.tx());
+            if !edit(&mut tx, &mut event)? {
+                return Ok(event);
+            }
+            event.revision += 1;
+            self.save_event(&mut tx, Some(&seating), &event)?;
+            if attempts.commit(tx).await? {
+                return Ok(event);
+            }
+            self.hold_sign_ups(id).await?;
+        }
+    }
+
     pub(crate) async fn hold_sign_ups(&self, event: EventId) -> Result<()> {
         let mut tx = self.tx();
         tx.write(hold_key(event), &Hold { until: Timestamp::now() + HOLD }, None);

@@ -20,6 +20,7 @@ use crate::{
         identity::AddressProof,
         job::{self, Job, MAX_ATTEMPTS, Urgency},
         notice::Notification,
+        proposal::Attachment,
     },
     store::{
         Store, Stored, Tx,
@@ -153,6 +154,12 @@ impl Tx {
         if !paths.is_empty() {
             self.enqueue(Job::DeleteFiles { paths });
         }
+    }
+
+    /// Removes a record together with its files.
+    pub(crate) fn discard<T: Record>(&mut self, record: &Stored<T>, files: &[Attachment]) {
+        self.remove(record);
+        self.delete_files(files.iter().map(|file| file.path.clone()));
     }
 
     /// Calls off the deletion of these files.

@@ -32,7 +32,7 @@ pub(crate) const ATTENDED: &str = "ATTENDED#";
 /// Well inside a job's first lease.
 const CREDITING_TIME: Duration = Duration::from_secs(25);
 
-fn number_partition(number: &str) -> String {
+pub(crate) fn number_partition(number: &str) -> String {
     format!("HOURS#{}", student_key(&plain(number)))
 }
 

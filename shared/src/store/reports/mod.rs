@@ -14,7 +14,7 @@ use crate::{
         account::Account,
         attendance::{AttendanceType, Attendee},
         audit::{Actor, Entity},
-        event::EventStatus,
+        event::{EventStatus, Organizer},
         job::Job,
         notice::Notice,
         proposal::Attachment,
@@ -202,6 +202,25 @@ impl Store {
                 return Ok(saved);
             }
         }
+    }
+
+    /// Does nothing for a report that is not stored, which follows its event by itself.
+    pub(crate) async fn give_report_to(
+        &self,
+        id: ReportId,
+        organizer: &Organizer,
+        edit: fn(&mut Declared),
+    ) -> Result<()> {
+        let mut attempts = self.attempts();
+        while let Some(old) = self.get::<Report>(report_key(id)).await?
+            && old.organizer.contact != organizer.contact
+        {
+            let (mut new, mut tx) = (Report { organizer: organizer.clone(), ..old.value.clone() }, self.tx());
+            edit(&mut new.declared);
+            tx.replace(&old, &new);
+            attempts.commit(tx).await?;
+        }
+        Ok(())
     }
 
     /// Audits the download of something that an approved report offers.

@@ -82,8 +82,7 @@ impl Store {
             let request = self.stored_request(id).await?;
             request.check_withdrawable_by(organizer)?;
             let mut tx = self.tx();
-            tx.remove(&request);
-            tx.delete_files(request.attachments.iter().map(|file| file.path.clone()));
+            tx.discard(&request, &request.attachments);
             tx.audit(actor, "EVENT_UPDATE_WITHDRAWN", Entity::Event, request.event.0);
             if attempts.commit(tx).await? {
                 return Ok(());

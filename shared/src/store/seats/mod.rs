@@ -16,10 +16,10 @@ use futures::try_join;
 
 use self::{agenda::Bookings, turns::Turn};
 use crate::{
-    Result,
+    Error, Refusal, Result,
     domain::{
         EventId, RegistrationId,
-        account::Account,
+        account::{Account, Contact},
         agenda::Seated,
         event::Event,
         job::{Job, Urgency},
@@ -104,14 +104,51 @@ impl Store {
     }
 
     pub async fn cancel_registration(&self, id: RegistrationId, student: &Account) -> Result<()> {
+        let own_wish = |tx: &mut Tx, seat: &Registration, event: &Event| {
+            seat.check_held_by(student)?;
+            Registration::check_cancellable(event, tx.now)
+        };
+        self.release_seat(id, own_wish).await
+    }
+
+    /// Frees the student's seats and places at events that are not over. `also` adds to each seat's transaction.
+    pub(crate) async fn release_all(
+        &self,
+        student: &Contact,
+        also: impl Fn(&mut Tx, &Registration, &Event) -> Result<()>,
+    ) -> Result<()> {
+        let unless_gone = |outcome| match outcome {
+            Err(Error::Refused { kind: Refusal::NotFound, .. }) => Ok(()),
+            other => other,
+        };
+        // Places first, or one of them could turn into a seat afterwards.
+        for (event, ..) in self.waits_of(student.id).await?.items {
+            unless_gone(self.give_up_place(event.id, student).await)?;
+        }
+        let seats = self.registrations_of(student.id).await?.items;
+        let events = self.events(&Vec::from_iter(seats.iter().map(|seat| seat.event))).await?;
+        for seat in seats {
+            if events.get(&seat.event).is_some_and(|event| event.status(self.clock.now()).is_open()) {
+                unless_gone(self.release_seat(seat.id, &also).await)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The one way in which a seat is given back. `decide` refuses, or adds to the transaction.
+    pub(crate) async fn release_seat(
+        &self,
+        id: RegistrationId,
+        decide: impl Fn(&mut Tx, &Registration, &Event) -> Result<()>,
+    ) -> Result<()> {
         let mut attempts = self.attempts();
         loop {
             let registration = self.find_registration(id).await?.ok_or_else(|| Registration::not_found(id))?;
-            registration.check_held_by(student)?;
             let event = registration.event;
-            let (seating, bookings) = try_join!(self.seating_to_write(event), self.bookings(student.contact()))?;
+            let (seating, bookings) =
+                try_join!(self.seating_to_write(event), self.bookings(registration.student.clone()))?;
             let mut tx = self.tx();
-            Registration::check_cancellable(&seating.event, tx.now)?;
+            decide(&mut tx, &registration, &seating.event)?;
             let Some(block) = seating.block_in_use() else {
                 attempts.lost().await?;
                 continue;

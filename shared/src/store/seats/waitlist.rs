@@ -151,10 +151,14 @@ impl Store {
     }
 
     pub async fn leave_waitlist(&self, event: EventId, student: &Account) -> Result<()> {
+        self.give_up_place(event, &student.contact()).await
+    }
+
+    pub(super) async fn give_up_place(&self, event: EventId, student: &Contact) -> Result<()> {
         let mut attempts = self.attempts();
         loop {
             let place = self.get::<Place>(place_key(student.id, event));
-            let (place, line, bookings) = try_join!(place, self.line(event), self.bookings(student.contact()))?;
+            let (place, line, bookings) = try_join!(place, self.line(event), self.bookings(student.clone()))?;
             let (place, mut tx) = (place.ok_or_else(waitlist::not_waiting)?, self.tx());
             if !line.is_open() {
                 self.take_over(event, &line).await?;
