@@ -4,6 +4,7 @@
 
 mod crashes;
 mod demo;
+mod import;
 
 use std::fs;
 use std::net::TcpListener;

@@ -130,7 +130,7 @@ impl Environment {
     /// Fails on a bad setting, before anything is started or written.
     pub fn checked() -> Result<Self> {
         // Only flags choose the storage: a variable left in the shell must not redirect a command.
-        let ignored = ["DYNAMODB_ENDPOINT", "S3_ENDPOINT", "JWT_SECRET_ARN"];
+        let ignored = ["DYNAMODB_ENDPOINT", "S3_ENDPOINT", "JWT_SECRET_ARN", "OIDC_CLIENT_SECRET_ARN"];
         let environment = Self(ignored.into_iter().map(|name| (name, String::new())).collect());
         environment.settings()?;
         Ok(environment)

@@ -1,5 +1,6 @@
 //! The command line, and a module for each subcommand.
 
+mod account;
 mod admin;
 mod backend;
 mod demo;
@@ -41,6 +42,9 @@ enum Command {
     Serve(serve::Args),
     /// Run only the embedded DynamoDB and S3, for sam local and cargo lambda watch
     Services(services::Args),
+    /// Bring accounts over from another server
+    #[command(subcommand)]
+    Account(account::Command),
     /// Manage administrators
     #[command(subcommand)]
     Admin(admin::Command),
@@ -58,6 +62,7 @@ pub async fn run(cli: Cli) -> Result<()> {
     match cli.command.unwrap_or(Command::Serve(cli.serve)) {
         Command::Serve(args) => serve::run(args).await,
         Command::Services(args) => services::run(args).await,
+        Command::Account(command) => account::run(command).await,
         Command::Admin(command) => admin::run(command).await,
         Command::Seed(args) => seed::run(args).await,
         Command::Outbox(command) => outbox::run(command).await,

@@ -27,7 +27,11 @@ Settings, from the environment:
   TIME_ZONE              The campus's IANA time zone [default: UTC]
   BCRYPT_COST            The work factor of password hashes [default: 10]
   PASSWORD_MIN_LENGTH    The shortest new password [default: 6]
-  ALLOWED_EMAIL_DOMAINS  Comma-separated domains that may register [default: any]";
+  ALLOWED_EMAIL_DOMAINS  Comma-separated domains that may register [default: any]
+  REQUIRE_VERIFIED_EMAIL Whether seats and proposals need a confirmed address [default: false]
+  PASSWORD_SIGN_UP       Whether anyone may sign up with a password [default: true]
+  OIDC_ISSUER, OIDC_CLIENT_ID, OIDC_CLIENT_SECRET, OIDC_STUDENT_ID_CLAIM
+                         Single sign-on [default: off]";
 
 #[derive(clap::Args)]
 #[command(after_help = SETTINGS)]

@@ -40,6 +40,14 @@ pub struct PasswordHash(pub(crate) String);
 const NO_PASSWORD: &str = "$2b$04$.....................................................";
 
 impl PasswordHash {
+    pub fn parse(text: &str) -> Result<Self> {
+        let is_bcrypt = ["$2a$", "$2b$", "$2y$"].iter().any(|kind| text.starts_with(kind))
+            && text.parse::<bcrypt::HashParts>().is_ok_and(|parts| (4..=16).contains(&parts.get_cost()));
+        is_bcrypt
+            .then(|| Self(text.to_owned()))
+            .ok_or_else(|| Error::invalid("password_hash must be a BCrypt hash of cost 4 to 16"))
+    }
+
     pub(crate) fn none() -> Self {
         Self(NO_PASSWORD.into())
     }
@@ -147,6 +155,10 @@ impl Account {
     /// `None` for an account that only signs on through the provider.
     pub(crate) fn password(&self) -> Option<&PasswordHash> {
         Some(&self.password_hash).filter(|hash| hash.0 != NO_PASSWORD)
+    }
+
+    pub fn has_password_hash(&self, hash: &PasswordHash) -> bool {
+        self.password_hash == *hash
     }
 
     pub fn full_name(&self) -> String {

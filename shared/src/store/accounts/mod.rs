@@ -18,7 +18,7 @@ use crate::{
     Error, Result,
     domain::{
         UserId,
-        account::{Account, AdminChange, Contact, Email, NewAccount},
+        account::{Account, AccountStatus, AdminChange, Contact, Email, NewAccount},
         allowance::Limit,
         audit::{Actor, Entity},
         identity::AddressProof,
@@ -50,6 +50,7 @@ impl Record for Account {
 enum Origin<'a> {
     SignUp,
     Operator(&'a Actor),
+    Import(AccountStatus),
     Generated,
 }
 
@@ -77,6 +78,11 @@ impl Store {
         self.open_account(new, Origin::SignUp).await
     }
 
+    /// An account of another server's. Its student number is confirmed, and it is not mailed.
+    pub async fn import_account(&self, new: NewAccount, status: AccountStatus) -> Result<Account> {
+        self.open_account(new, Origin::Import(status)).await
+    }
+
     async fn open_account(&self, new: NewAccount, origin: Origin<'_>) -> Result<Account> {
         let mut attempts = self.attempts();
         loop {
@@ -90,6 +96,10 @@ impl Store {
             let (mut account, may_mail) = try_join!(self.blank_account(new.clone()), may_mail)?;
             match origin {
                 Origin::Generated => {}
+                Origin::Import(status) => {
+                    (account.status, account.proofs.number) = (status, account.student_number().is_some());
+                    tx.audit(&Actor::system(), "IMPORT_USER", Entity::User, account.id.0);
+                }
                 Origin::SignUp => account.proofs.address = AddressProof::Awaited,
                 Origin::Operator(actor) => {
                     account.proofs.address = AddressProof::Given;
