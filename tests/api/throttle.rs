@@ -1,6 +1,6 @@
 //! The wait after wrong passwords.
 
-use ems_tests::{Caller, Faults, PASSWORD, Request, TestApp, at_once, count, seconds};
+use ems_tests::{Caller, Faults, PASSWORD, Request, TestApp, at_once, count, minutes, seconds};
 use serde_json::json;
 
 fn log_in(from: &Caller, email: &str, password: &str) -> Request {

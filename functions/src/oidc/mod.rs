@@ -88,10 +88,9 @@ async fn discover(client: &Client, issuer: &str) -> Result<Discovery> {
     if found.issuer != issuer {
         return Err(Error::Internal(format!("OIDC_ISSUER must be {:?}, as the provider spells it", found.issuer)));
     }
-    let mut endpoints = [&found.authorization_endpoint, &found.token_endpoint, &found.jwks_uri]
-        .into_iter()
-        .chain(&found.userinfo_endpoint);
-    let are_private = endpoints.all(|url| url.parse().is_ok_and(|uri| is_private_channel(&uri)));
+    let endpoints = [&found.authorization_endpoint, &found.token_endpoint, &found.jwks_uri];
+    let is_private = |url: &String| url.parse().is_ok_and(|uri| is_private_channel(&uri));
+    let are_private = endpoints.into_iter().chain(&found.userinfo_endpoint).all(is_private);
     are_private.then_some(found).ok_or_else(|| Error::internal("the sign-on provider names an endpoint without TLS"))
 }
 
