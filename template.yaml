@@ -189,7 +189,9 @@ Resources:
       Environment: {Variables: {BCRYPT_COST: !Ref BcryptCost, JWT_EXPIRATION_MS: !Ref JwtExpirationMs}}
       Policies:
         - Statement:
-            - {Effect: Allow, Resource: !GetAtt Table.Arn, Action: [dynamodb:BatchGetItem, dynamodb:PutItem]}
+            - Effect: Allow
+              Resource: !GetAtt Table.Arn
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Post: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/auth/login}}
@@ -491,7 +493,7 @@ Resources:
         - Statement:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Mine: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/transcript}}

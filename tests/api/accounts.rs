@@ -18,6 +18,7 @@ async fn accounts_are_listed_newest_first_with_their_last_login() {
     let expected = json!({
         "userID": student.id, "email": student.email, "firstName": "Student", "lastName": "Number2", "role": "STUDENT",
         "accountStatus": "ACTIVE", "createdAt": "2027-03-01T09:00:00", "lastLogin": "2027-03-01T10:00:00",
+        "emailVerified": false, "adminLevel": null, "adminDepartment": null, "studentID": "S000002", "studentIDVerified": false,
     });
     assert_eq!(page.list()[0], expected);
     assert_eq!((page.column("lastLogin")[1].clone(), page.id("size")), (Value::Null, 10));

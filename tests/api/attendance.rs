@@ -107,7 +107,7 @@ async fn check_ins_walk_ins_included_become_the_reports_attendance_and_the_stude
     let report = organizer.post(format!("/api/reports/{event}/submit")).form(photos(5)).await.expect(200);
     assert_eq!([report.id("attendeeCountTotal"), report.id("certEligibleCount")], [2, 2]);
     assert_eq!(report.data()["walkInAttendees"][0]["fullName"], walked_in.name());
-    let line = json!({ "eventID": event.id, "title": "Spring Chess Open", "eventDate": "2027-03-08", "organizerName": "Club 1", "hours": 1.5 });
+    let line = json!({ "eventID": event.id, "title": "Spring Chess Open", "eventDate": "2027-03-08", "organizerName": "Club 1", "hours": 1.5, "earnedAs": null });
     for (student, events) in [(&came, json!([line])), (&walked_in, json!([line])), (&absent, json!([]))] {
         assert_eq!(student.get("/api/transcript").await.data()["events"], events);
     }

@@ -200,7 +200,7 @@ async fn a_suspended_account_is_told_so_only_with_the_right_password() {
     admin.put(format!("/api/admin/users/{}/status?status=SUSPENDED", student.id)).await.expect(200);
 
     app.try_log_in(&student.email, "not the password").await.expect(401);
-    app.try_log_in(&student.email, PASSWORD).await.expect_message(403, "Access denied: Insufficient permissions");
+    app.try_log_in(&student.email, PASSWORD).await.expect_mention(403, "this account is suspended");
 }
 
 #[tokio::test]

@@ -33,7 +33,7 @@ async fn an_unknown_path_or_method_needs_a_token_before_it_is_a_404_or_a_405() {
         app.guest().request(method, path).await.expect_message(401, "Unauthorized: Invalid or expired token");
         assert_eq!(student.request(method, path).await.expect(status).json()["statusCode"], status);
     }
-    assert_eq!(student.delete("/api/auth/me").await.header("allow"), Some("GET, PATCH"));
+    assert_eq!(student.put("/api/auth/me").await.header("allow"), Some("GET, PATCH, DELETE"));
     app.guest().get("/api/events/1/photos").await.expect(404);
 }
 
@@ -97,8 +97,9 @@ async fn a_bad_id_on_any_route_is_a_400_that_names_it_and_an_unknown_one_is_a_40
     for route in FUNCTIONS.iter().flat_map(|function| function.routes()) {
         let Some(name) = route.path.split(['{', '}']).nth(1).filter(|name| name.ends_with("ID")) else { continue };
         for (id, status) in [("abc", 400), ("-1", 400), ("99999999999999999999", 400), ("18446744073709551615", 404)] {
-            let path = route.path.replace(&format!("{{{name}}}"), id) + "?reason=No&status=ACTIVE&role=ADMIN";
-            let body = json!({ "rejectionReason": "No", "adminLevel": "SUPER_ADMIN" });
+            let path = route.path.replace(&format!("{{{name}}}"), id).replace("{userID}", "1")
+                + "?reason=No&status=ACTIVE&role=ADMIN";
+            let body = json!({ "rejectionReason": "No", "adminLevel": "SUPER_ADMIN", "studentID": "S1" });
             let mut answers =
                 at_once(callers.iter().map(|who| who.request(route.method.as_str(), &path).json(&body))).await;
             answers.retain(|answer| answer.status() != 403);

@@ -20,7 +20,8 @@ impl<'a> Observer<'a> {
 
     async fn expect(&mut self, mails: &[(&User, &str)], actions: &[&str]) {
         self.app.run_worker().await;
-        let new: Vec<_> = self.app.mails().into_iter().filter(|mail| !self.mails_seen.contains(&mail.raw)).collect();
+        let mut new = self.app.mails();
+        new.retain(|mail| !self.mails_seen.contains(&mail.raw) && mail.subject != "[EMS] Confirm Your Address");
         let mut sent: Vec<_> = new.iter().map(|mail| (mail.to.clone(), mail.subject.clone())).collect();
         let mut expected: Vec<_> =
             mails.iter().map(|(to, subject)| (to.email.clone(), format!("[EMS] {subject}"))).collect();

@@ -13,8 +13,15 @@ use super::app_in_real_time;
 
 #[tokio::test]
 async fn every_event_file_gets_its_answer_from_the_real_binary() {
-    let scenes =
-        [accounts().await, administration().await, reviews().await, seats().await, reports().await, rest().await];
+    let scenes = [
+        accounts().await,
+        identity().await,
+        administration().await,
+        reviews().await,
+        seats().await,
+        reports().await,
+        rest().await,
+    ];
     let played: BTreeSet<_> = scenes.into_iter().flatten().collect();
 
     let folders = fs::read_dir(workspace_root().join("events")).unwrap().map(|entry| entry.unwrap().path());
@@ -40,7 +47,7 @@ impl<'a> Player<'a> {
     fn load(&mut self, name: &str, token: &str) -> (Value, &mut LambdaProcess) {
         self.played.push(name.to_owned());
         let text = fs::read_to_string(workspace_root().join(format!("events/{name}.json"))).unwrap();
-        let placeholders = ["TOKEN", "REFRESH_TOKEN", "RESET_TOKEN", "LINK_TOKEN"];
+        let placeholders = ["TOKEN", "REFRESH_TOKEN", "RESET_TOKEN", "CONFIRMATION_TOKEN", "LINK_TOKEN"];
         let text = placeholders.iter().fold(text, |text, kind| text.replace(&format!("REPLACE_WITH_{kind}"), token));
         let function = name.split('/').next().unwrap();
         let function = self.functions.entry(function.to_owned()).or_insert_with(|| self.app.lambda(function));
@@ -87,8 +94,30 @@ async fn accounts() -> Vec<String> {
     play.with_token(&student, "account/change-password", 200).await;
     play.by_guest("account/forgot-password", 200).await;
     app.set(jiff::Timestamp::now());
-    app.run_worker().await;
-    play.with_token(app.mails_to(&login.string("email"))[0].reset_token(), "account/reset-password", 200).await;
+    let reset = app.last_mail(&login.string("email"), "Reset").await;
+    play.with_token(reset.reset_token(), "account/reset-password", 200).await;
+    play.played
+}
+
+async fn identity() -> Vec<String> {
+    let app = app_in_real_time().await;
+    let mut play = Player::new(&app);
+    let student = app.register(json!({ "password": "securepass123" })).await;
+    play.by(&app.super_admin().await, "users/student-id", 200).await;
+    play.by(&student, "account/resend-confirmation", 200).await;
+    app.set(jiff::Timestamp::now());
+    let confirmation = app.last_mail(&student.email, "Confirm").await;
+    play.with_token(confirmation.confirmation_token(), "account/verify-email", 200).await;
+    for name in ["account/change-email", "personal-data/export", "personal-data/erase"] {
+        play.by(&student, name, 200).await;
+    }
+
+    let _provider = ems_tests::provider::Provider::of(&app);
+    play.by_guest("system/config", 200).await;
+    play.by_guest("sso/start", 302).await;
+    // These two hold placeholders, and not the cookie of a sign-on under way.
+    play.by_guest("sso/callback", 400).await;
+    play.by_guest("sso/exchange", 400).await;
     play.played
 }
 

@@ -72,6 +72,8 @@ async fn accounts(app: &TestApp) {
     student.post("/api/auth/email").json(change).await.expect(200);
     student.patch("/api/auth/me").json(json!({ "firstName": "Janet", "studentID": "S2" })).await.expect(200);
 
+    app.try_log_in("ｎobody@university.example", PASSWORD).await.expect(401);
+    student.get("/api/transcript").await.expect(200);
     app.try_log_in(&student.email, "not the password").await.expect(401);
     let refresh_token = app.try_log_in(&student.email, PASSWORD).await.expect(200).string("refreshToken");
     guest.post("/api/auth/refresh").json(json!({ "refreshToken": refresh_token })).await.expect(200);
@@ -85,6 +87,7 @@ async fn accounts(app: &TestApp) {
     guest.post("/api/auth/password/forgot").json(json!({ "email": student.email })).await.expect(200);
     let reset = json!({ "token": app.last_mail(&student.email, "Reset").await.reset_token(), "newPassword": PASSWORD });
     guest.post("/api/auth/password/reset").json(reset).await.expect(200);
+    app.log_in(&student.email, PASSWORD).await.get("/api/transcript").await.expect(200);
 }
 
 async fn administration(app: &TestApp) {

@@ -173,6 +173,7 @@ async fn addresses(app: &TestApp, effects: &mut Effects) {
 
 async fn sign_on(app: &TestApp, effects: &mut Effects) {
     let provider = ems_tests::provider::Provider::of(app);
+    provider.behaviour().user_info = json!({ "sub": "lan" });
     app.restart(&[("OIDC_STUDENT_ID_CLAIM", "number"), ("PASSWORD_SIGN_UP", "false")]);
     let config = app.guest().get("/api/config").await.data();
     for (variable, key, value) in [
@@ -208,7 +209,7 @@ async fn sign_on(app: &TestApp, effects: &mut Effects) {
     app.advance(minutes(5));
     effects.see("sso", "JWT_EXPIRATION_MS", me.await.status() == 401);
 
-    // No Secrets Manager runs here, so the attempt shows in the log. `tests/checks` reads the secret from moto.
+    // No Secrets Manager runs here, so the attempt shows in the log.
     app.restart(&[("OIDC_CLIENT_SECRET", ""), ("OIDC_CLIENT_SECRET_ARN", ems_tests::SECRET_ARN)]);
     let callback = provider.callback_after(app, &app.start_sign_on().await, json!({})).await;
     effects.see("sso", "OIDC_CLIENT_SECRET_ARN", callback.status() == 503);

@@ -10,7 +10,7 @@ use ems_shared::{
     auth::Student,
     domain::{
         EventId,
-        account::{Account, Email, StudentNumber},
+        account::{Account, StudentNumber},
         attendance::Credit,
     },
     http::{Peer, Reply, Segment},
@@ -29,8 +29,9 @@ pub(crate) struct Transcript {
     student_name: String,
     #[serde(rename = "studentID")]
     student_id: Option<StudentNumber>,
-    email: Email,
-    /// Whether the holder has shown that they read this address's mail.
+    /// The whole address is left out, because anyone with the link reads this.
+    email_domain: String,
+    /// Whether the holder has shown that they read their address's mail.
     email_verified: bool,
     /// Whether the university gave the number. If not, the holder typed it.
     #[serde(rename = "studentIDVerified")]
@@ -73,7 +74,7 @@ async fn transcript(app: &App, student: &Account, peer: &Peer, token: &str) -> R
     let transcript = Transcript {
         student_name: student.full_name(),
         student_id: student.student_number().cloned(),
-        email: student.email.clone(),
+        email_domain: student.email.as_str().rsplit('@').next().unwrap_or_default().to_owned(),
         email_verified: student.is_email_verified(),
         student_id_verified: student.is_number_verified(),
         total_hours: hours(attended.items.iter().map(|credit| credit.event.period().length()).sum()),
@@ -151,7 +152,7 @@ fn page(transcript: &Transcript, truncated: bool) -> String {
         include_str!("transcript.html"),
         name = encode_safe(&transcript.student_name),
         number = number.unwrap_or_default(),
-        email = encode_safe(transcript.email.as_str()),
+        email_domain = encode_safe(&transcript.email_domain),
         email_proof = proof(transcript.email_verified),
         rows = rows,
         total = transcript.total_hours,
