@@ -195,6 +195,8 @@ impl Store {
             None => {
                 let seatings = self.seatings(ids).await?;
                 let counts = counts_of(&seatings, now);
+                // Counting a long page under load can itself take the second.
+                self.pages.at(version).served.insert(start.name.clone(), self.clock.now());
                 Ok((seatings.into_iter().map(|seating| Arc::new(seating.event)).collect(), counts))
             }
         }
