@@ -459,7 +459,7 @@ Resources:
         - Statement:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Post: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/checkins/event/{eventID}"}}

@@ -30,6 +30,7 @@ mod properties;
 mod proposals;
 mod reminders;
 mod reports;
+mod schedules;
 mod seats;
 mod secrets;
 mod sessions;

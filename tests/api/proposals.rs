@@ -31,6 +31,7 @@ async fn a_proposal_comes_back_with_every_key_and_only_its_organizer_lists_it() 
         "organizationType": "YOUTH_UNION", "attachmentsJson": "[]", "status": "PENDING_L1", "approvalHistory": null,
         "venueClashes": null, "submittedAt": "2027-03-01T09:00:00", "reviewedAt": null, "reviewedByID": null,
         "rejectionReason": null, "organizerID": organizer.id, "organizerName": "Club 1",
+        "endDate": null, "creditHours": null, "registrationOpensAt": null, "registrationClosesAt": null,
     });
     assert_eq!(
         submitted.expect_message(201, "Proposal submitted successfully and is pending approval").data(),

@@ -2,6 +2,7 @@
 
 mod address;
 mod attachments;
+mod hours;
 mod password;
 mod profile;
 mod rejection;
@@ -9,6 +10,7 @@ mod rejection;
 pub(crate) use self::{
     address::new_address,
     attachments::attach,
+    hours::hours,
     password::current_password,
     profile::{ProfileFields, sent},
     rejection::Rejection,

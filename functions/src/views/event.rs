@@ -8,6 +8,7 @@ use ems_shared::{
         event::{Event, EventStatus},
         review::{OrganizationType, ReviewStatus},
         seats::{SeatCounts, Seating},
+        terms::Hours,
     },
 };
 use futures::try_join;
@@ -27,6 +28,12 @@ pub(crate) struct EventView {
     event_date: Day,
     start_time: TimeOfDay,
     end_time: TimeOfDay,
+    /// The day of `endTime`, if that is not the first.
+    end_date: Option<Day>,
+    /// Null credits the scheduled length.
+    credit_hours: Option<f64>,
+    registration_opens_at: Option<WallTime>,
+    registration_closes_at: Option<WallTime>,
     venue: String,
     capacity: u32,
     current_registrations: u32,
@@ -78,6 +85,10 @@ impl EventView {
             event_date: Day(plan.slot.date),
             start_time: TimeOfDay(plan.slot.start_time),
             end_time: TimeOfDay(plan.slot.end_time),
+            end_date: Day::of_end(&plan.slot),
+            credit_hours: plan.slot.terms.credit.map(Hours::as_number),
+            registration_opens_at: plan.slot.terms.opens.map(WallTime::from),
+            registration_closes_at: plan.slot.terms.closes.map(WallTime::from),
             venue: plan.venue,
             capacity: plan.capacity,
             current_registrations: counts.confirmed,

@@ -7,7 +7,10 @@ mod proposal;
 mod report;
 
 pub(crate) use change::ChangeView;
-use ems_shared::clock::Clock;
+use ems_shared::{
+    clock::Clock,
+    domain::{schedule::Slot, terms::Moment},
+};
 pub(crate) use event::EventView;
 use jiff::{
     Timestamp,
@@ -30,6 +33,12 @@ impl WallTime {
     }
 }
 
+impl From<Moment> for WallTime {
+    fn from(moment: Moment) -> Self {
+        Self(moment.wall)
+    }
+}
+
 impl std::fmt::Display for WallTime {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.fmt(formatter)
@@ -39,6 +48,13 @@ impl std::fmt::Display for WallTime {
 #[derive(Serialize, ToSchema)]
 #[schema(value_type = String, format = Date, example = "2030-03-15")]
 pub(crate) struct Day(pub Date);
+
+impl Day {
+    /// Null for one day, so that a client which sends a record back with another start does not pin its end.
+    pub fn of_end(slot: &Slot) -> Option<Self> {
+        Some(slot.end_date()).filter(|end| *end != slot.date).map(Self)
+    }
+}
 
 /// On the campus clock.
 #[derive(Serialize, ToSchema)]

@@ -6,6 +6,7 @@ use ems_shared::{
         event::Plan,
         proposal::{Attachment, Decision, Proposal},
         review::{Department, OrganizationType, ReviewStatus, Stage},
+        terms::Hours,
     },
 };
 use serde::Serialize;
@@ -25,6 +26,12 @@ pub(crate) struct ProposalView {
     proposed_date: Day,
     start_time: TimeOfDay,
     end_time: TimeOfDay,
+    /// The day of `endTime`, if that is not the first.
+    end_date: Option<Day>,
+    /// Null credits the scheduled length.
+    credit_hours: Option<f64>,
+    registration_opens_at: Option<WallTime>,
+    registration_closes_at: Option<WallTime>,
     venue: String,
     capacity: u32,
     organization_type: OrganizationType,
@@ -56,6 +63,10 @@ impl ProposalView {
             proposed_date: Day(plan.slot.date),
             start_time: TimeOfDay(plan.slot.start_time),
             end_time: TimeOfDay(plan.slot.end_time),
+            end_date: Day::of_end(&plan.slot),
+            credit_hours: plan.slot.terms.credit.map(Hours::as_number),
+            registration_opens_at: plan.slot.terms.opens.map(WallTime::from),
+            registration_closes_at: plan.slot.terms.closes.map(WallTime::from),
             venue: plan.venue,
             capacity: plan.capacity,
             organization_type: plan.organization_type,
@@ -121,6 +132,8 @@ pub(crate) struct VenueClash {
     event_date: Day,
     start_time: TimeOfDay,
     end_time: TimeOfDay,
+    /// The day of `endTime`, if that is not the first.
+    end_date: Option<Day>,
 }
 
 impl VenueClash {
@@ -134,6 +147,7 @@ impl VenueClash {
                 event_date: Day(other.slot.date),
                 start_time: TimeOfDay(other.slot.start_time),
                 end_time: TimeOfDay(other.slot.end_time),
+                end_date: Day::of_end(&other.slot),
             })
             .collect()
     }

@@ -46,11 +46,12 @@ impl CheckIn {
         if event.is_cancelled() {
             return Err(Error::rule("CHECK_IN_CLOSED", "This event has been cancelled."));
         }
-        if now.date() != event.plan.slot.date {
-            let message = format!("Check-in is open only on the day of the event, {}.", event.plan.slot.date);
-            return Err(Error::rule("CHECK_IN_CLOSED", message));
-        }
-        Ok(())
+        let message = match event.plan.slot.days().into_inner() {
+            (first, last) if (first..=last).contains(&now.date()) => return Ok(()),
+            (first, last) if first == last => format!("Check-in is open only on the day of the event, {first}."),
+            (first, last) => format!("Check-in is open only on the days of the event, {first} to {last}."),
+        };
+        Err(Error::rule("CHECK_IN_CLOSED", message))
     }
 }
 

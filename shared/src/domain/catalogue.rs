@@ -18,6 +18,7 @@ use super::{
 pub struct Listing {
     pub id: EventId,
     pub title: String,
+    /// Without its terms.
     pub slot: Slot,
     pub organization_type: OrganizationType,
     pub organizer: UserId,
@@ -66,7 +67,7 @@ pub struct EventFilter {
 impl EventFilter {
     pub(crate) fn admits(&self, event: &Listing) -> bool {
         !event.is_cancelled()
-            && self.from.is_none_or(|from| from <= event.slot.date)
+            && self.from.is_none_or(|from| from <= *event.slot.days().end())
             && self.to.is_none_or(|to| event.slot.date <= to)
             && self.organization.is_none_or(|organization| organization == event.organization_type)
             && event.title_contains(&self.search)

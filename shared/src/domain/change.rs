@@ -13,6 +13,7 @@ use super::{
     proposal::{Attachment, Decision},
     review::{Obstacle, OrganizationType, ReviewStatus, Stage, Verdict},
     schedule::{self, Slot},
+    terms::TermChanges,
 };
 use crate::{Error, Result};
 
@@ -29,16 +30,31 @@ pub struct Changes {
     pub capacity: Option<u32>,
     pub organization_type: Option<OrganizationType>,
     pub status: Option<EventStatus>,
+    /// Without it, the end moves by as many days as the start.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub end_date: Option<Date>,
+    #[serde(default, skip_serializing_if = "TermChanges::are_none")]
+    pub terms: TermChanges,
 }
 
 impl Changes {
     /// Checks a new request and keeps only what differs from the event. The client sends its whole form, and
     /// applying all of it would undo any request approved in between.
     pub fn differences(&self, event: &Event, seats_taken: u32, now: &ZonedDateTime) -> Result<Self> {
+        let changes = self.differences_if_any(event, seats_taken, now)?;
+        if changes == Self::default() {
+            return Err(Error::rule("NO_CHANGES", "The request does not change anything about the event."));
+        }
+        Ok(changes)
+    }
+
+    /// For a request that brings files, which may be all that it is for.
+    pub fn differences_if_any(&self, event: &Event, seats_taken: u32, now: &ZonedDateTime) -> Result<Self> {
         fn unless<T: Clone + PartialEq>(asked: &Option<T>, current: &T) -> Option<T> {
             asked.clone().filter(|asked| asked != current)
         }
         let plan = &event.plan;
+        let moves_start = self.date.is_some_and(|date| date != plan.slot.date);
         let changes = Self {
             title: unless(&self.title, &plan.title),
             description: unless(&self.description, &plan.description.clone().unwrap_or_default()),
@@ -49,14 +65,13 @@ impl Changes {
             capacity: unless(&self.capacity, &plan.capacity),
             organization_type: unless(&self.organization_type, &plan.organization_type),
             status: unless(&self.status, &event.status(now.timestamp())),
+            end_date: self.end_date.filter(|end| moves_start || *end != plan.slot.end_date()),
+            terms: self.terms.differences(plan.slot.terms),
         };
         changes.date.map(|date| schedule::in_future("Updated date", date, now)).transpose()?;
         let changed = changes.applied_to(event, seats_taken, now)?;
         if changed.period().start != event.period().start {
             changed.plan.slot.check_notice(now.timestamp())?;
-        }
-        if changes == Self::default() {
-            return Err(Error::rule("NO_CHANGES", "The request does not change anything about the event."));
         }
         Ok(changes)
     }
@@ -80,7 +95,7 @@ impl Changes {
         let plan = Plan {
             title: self.title.as_ref().unwrap_or(&old.title).clone(),
             description: self.description.as_ref().or(old.description.as_ref()).cloned(),
-            slot: self.slot(old.slot, now)?,
+            slot: self.slot(old.slot, now)?.with_terms(self.terms.applied_to(old.slot.terms))?,
             venue: self.venue.as_ref().unwrap_or(&old.venue).clone(),
             capacity: self.capacity.unwrap_or(old.capacity),
             organization_type: self.organization_type.unwrap_or(old.organization_type),
@@ -93,21 +108,26 @@ impl Changes {
     }
 
     fn slot(&self, old: Slot, now: &ZonedDateTime) -> Result<Slot> {
-        if (self.date, self.start_time, self.end_time) == (None, None, None) {
+        if !self.reschedules() {
             return Ok(old);
         }
         let (start, end) = (self.start_time.unwrap_or(old.start_time), self.end_time.unwrap_or(old.end_time));
-        let slot = Slot::new(self.date.unwrap_or(old.date), start, end, now.time_zone())?;
+        let date = self.date.unwrap_or(old.date);
+        let end_date = self.end_date.unwrap_or_else(|| date.saturating_add(old.end_date() - old.date));
+        let slot = Slot::between(date.to_datetime(start), end_date.to_datetime(end), now.time_zone())?;
         if slot.period.start != old.period.start {
             slot.check_not_started(now.timestamp())?;
         }
         Ok(slot)
     }
 
+    fn reschedules(&self) -> bool {
+        self.date.or(self.end_date).is_some() || self.start_time.or(self.end_time).is_some()
+    }
+
     /// Whether registrants would turn up at the wrong time or place unless they are told.
     pub(crate) fn moves_or_cancels(&self) -> bool {
-        let moves = self.date.is_some() || self.start_time.or(self.end_time).is_some() || self.venue.is_some();
-        moves || self.status == Some(EventStatus::Cancelled)
+        self.reschedules() || self.venue.is_some() || self.status == Some(EventStatus::Cancelled)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Events. Their status is worked out from the clock on every read, so no job has to be on time for it.
 
-use jiff::Timestamp;
+use jiff::{Timestamp, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -94,6 +94,11 @@ impl Event {
 
     pub fn is_cancelled(&self) -> bool {
         self.closure == Some(Closure::Cancelled)
+    }
+
+    /// A check-in counts only if this holds for its time, so a day that the event has moved away from earns nothing.
+    pub(crate) fn is_held_on_day_of(&self, instant: Timestamp, zone: &TimeZone) -> bool {
+        self.plan.slot.days().contains(&zone.to_datetime(instant).date())
     }
 
     pub fn is_run_by(&self, account: &Account) -> bool {

@@ -38,6 +38,7 @@ pub mod seats;
 pub mod secret;
 pub mod sign_on;
 pub(crate) mod spelling;
+pub mod terms;
 pub mod text;
 pub mod throttle;
 pub(crate) mod waitlist;

@@ -1,16 +1,23 @@
 //! When an event takes place.
 
+use std::ops::RangeInclusive;
+
 use jiff::{
     SignedDuration, Timestamp, ZonedDateTime,
-    civil::{Date, Time},
+    civil::{Date, DateTime, Time},
     tz::{AmbiguousOffset, TimeZone},
 };
 use serde::{Deserialize, Serialize};
 
-use super::text;
+use super::{
+    terms::{Hours, Terms},
+    text,
+};
 use crate::{Error, Result};
 
 const NOTICE: SignedDuration = SignedDuration::from_hours(48);
+const DAY: SignedDuration = SignedDuration::from_hours(24);
+const MAX_DAYS_ON: i32 = 31;
 
 /// True instants, end excluded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,15 +45,47 @@ pub struct Slot {
     pub start_time: Time,
     pub end_time: Time,
     pub period: Period,
+    #[serde(default, skip_serializing_if = "Terms::are_usual")]
+    pub terms: Terms,
 }
 
 impl Slot {
+    /// Within one day.
     pub fn new(date: Date, start_time: Time, end_time: Time, zone: &TimeZone) -> Result<Self> {
-        if end_time <= start_time {
+        Self::between(date.to_datetime(start_time), date.to_datetime(end_time), zone)
+    }
+
+    pub fn between(start: DateTime, end: DateTime, zone: &TimeZone) -> Result<Self> {
+        if end <= start {
             return Err(Error::rule("END_BEFORE_START", "Validation Error: End time must be after start time"));
         }
-        let period = Period { start: instant(date, start_time, zone)?, end: instant(date, end_time, zone)? };
-        Ok(Self { date, start_time, end_time, period })
+        if (end.date() - start.date()).get_days() > MAX_DAYS_ON {
+            let message = format!("The end date must be at most {MAX_DAYS_ON} days after the start date.");
+            return Err(Error::rule("EVENT_TOO_LONG", message));
+        }
+        let period = Period { start: instant(start, zone)?, end: instant(end, zone)? };
+        Ok(Self { date: start.date(), start_time: start.time(), end_time: end.time(), period, terms: Terms::default() })
+    }
+
+    pub fn with_terms(self, terms: Terms) -> Result<Self> {
+        terms.check_for(self.period).map(|()| Self { terms, ..self })
+    }
+
+    /// The day of `end_time`. It follows from the length, which daylight saving alters by far less than half a day.
+    pub fn end_date(&self) -> Date {
+        let beyond = self.period.length() - self.start_time.duration_until(self.end_time) + DAY / 2;
+        self.date.saturating_add(DAY * (beyond.as_secs() / DAY.as_secs()) as i32)
+    }
+
+    /// The days on which it takes place. An event that ends at midnight has none of the next day.
+    pub fn days(&self) -> RangeInclusive<Date> {
+        let unused = if self.end_time == Time::midnight() { DAY } else { SignedDuration::ZERO };
+        self.date..=self.end_date().saturating_sub(unused)
+    }
+
+    /// What a transcript credits.
+    pub fn credit(&self) -> SignedDuration {
+        self.terms.credit.map_or(self.period.length(), Hours::duration)
     }
 
     pub fn check_notice(&self, now: Timestamp) -> Result<()> {
@@ -69,13 +108,17 @@ impl Slot {
 
 impl std::fmt::Display for Slot {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}, {} to {}", self.date, self.start_time.strftime("%H:%M"), self.end_time.strftime("%H:%M"))
+        let (start, end) = (self.start_time.strftime("%H:%M"), self.end_time.strftime("%H:%M"));
+        match self.end_date() {
+            day if day == self.date => write!(formatter, "{day}, {start} to {end}"),
+            day => write!(formatter, "{}, {start} to {day}, {end}", self.date),
+        }
     }
 }
 
 /// A time that occurs twice, as the clocks go back, is the earlier one.
-fn instant(date: Date, time: Time, zone: &TimeZone) -> Result<Timestamp> {
-    let candidates = zone.to_ambiguous_timestamp(date.to_datetime(time));
+pub(super) fn instant(wall: DateTime, zone: &TimeZone) -> Result<Timestamp> {
+    let (date, time, candidates) = (wall.date(), wall.time(), zone.to_ambiguous_timestamp(wall));
     if matches!(candidates.offset(), AmbiguousOffset::Gap { .. }) {
         let (time, zone) = (time.strftime("%H:%M"), zone.iana_name().unwrap_or("this time zone"));
         let message = format!("{time} does not exist on {date} in {zone}: the clocks go forward for daylight saving.");

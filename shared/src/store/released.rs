@@ -19,7 +19,7 @@ use crate::{
 impl Store {
     #[deprecated = "use `admit`"]
     pub async fn check_in(&self, event: EventId, student: &Contact) -> Result<CheckIn> {
-        self.admit(event, &self.account_of(student).await?.ok_or_else(Account::not_found)?).await
+        self.admit(&self.event(event).await?, &self.account_of(student).await?.ok_or_else(Account::not_found)?).await
     }
 
     #[deprecated = "use `credits_of`"]

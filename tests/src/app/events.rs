@@ -1,16 +1,16 @@
 //! Proposals, events and changes to them, described by the JSON that the API takes.
 
-use std::collections::BTreeSet;
-use std::fmt;
+use std::{collections::BTreeSet, fmt};
 
-use ems_shared::domain::event::{Organizer, Plan};
-use ems_shared::domain::schedule::Slot;
-use jiff::Timestamp;
+use ems_shared::domain::{
+    event::{Organizer, Plan},
+    schedule::Slot,
+};
+use jiff::{Timestamp, civil::Date};
 use serde_json::{Value, json};
 
 use super::TestApp;
-use crate::fixtures::merge;
-use crate::{Form, User};
+use crate::{Form, User, fixtures::merge};
 
 /// An event as it was published. It displays as its id, so `format!("/api/events/{event}")` is its path.
 #[derive(Clone, Copy, Debug)]
@@ -113,12 +113,14 @@ impl TestApp {
     }
 
     fn plan(&self, proposal: &Value) -> Plan {
-        let date = text(proposal, "proposedDate").parse().expect("a date");
+        let date: Date = text(proposal, "proposedDate").parse().expect("a date");
+        let end_date: Date = proposal["endDate"].as_str().map_or(date, |day| day.parse().expect("a date"));
         let [start, end] = ["startTime", "endTime"].map(|key| text(proposal, key).parse().expect("a time"));
         Plan {
             title: text(proposal, "title").to_owned(),
             description: proposal["description"].as_str().map(str::to_owned),
-            slot: Slot::new(date, start, end, self.clock.zone()).expect("a valid time slot"),
+            slot: Slot::between(date.to_datetime(start), end_date.to_datetime(end), self.clock.zone())
+                .expect("a valid time slot"),
             venue: text(proposal, "venue").to_owned(),
             capacity: serde_json::from_value(proposal["capacity"].clone()).expect("a capacity"),
             organization_type: serde_json::from_value(proposal["organizationType"].clone()).expect("an organization"),

@@ -51,7 +51,7 @@ struct Attended {
     title: String,
     event_date: Day,
     organizer_name: String,
-    /// The event's scheduled length.
+    /// The event's `creditHours`, or else its scheduled length.
     hours: f64,
     /// The name at the door or on the sheet, if it is not the account's.
     earned_as: Option<String>,
@@ -66,7 +66,7 @@ async fn transcript(app: &App, student: &Account, peer: &Peer, token: &str) -> R
     let line = |Credit { event, earned_as, .. }| Attended {
         earned_as,
         event_id: event.id,
-        hours: hours(event.period().length()),
+        hours: hours(event.plan.slot.credit()),
         title: event.plan.title,
         event_date: Day(event.plan.slot.date),
         organizer_name: event.organizer.organization.unwrap_or(event.organizer.name),
@@ -77,7 +77,7 @@ async fn transcript(app: &App, student: &Account, peer: &Peer, token: &str) -> R
         email_domain: student.email.as_str().rsplit('@').next().unwrap_or_default().to_owned(),
         email_verified: student.is_email_verified(),
         student_id_verified: student.is_number_verified(),
-        total_hours: hours(attended.items.iter().map(|credit| credit.event.period().length()).sum()),
+        total_hours: hours(attended.items.iter().map(|credit| credit.event.plan.slot.credit()).sum()),
         events: attended.items.into_iter().map(line).collect(),
         verification_url: peer.link(app, &format!("/api/transcript/verify/{token}")),
         issued_at: WallTime::of(app.clock().now(), app.clock()),

@@ -9,19 +9,23 @@ use ems_shared::{
         change::{Ask, Changes},
         event::{EventStatus, MAX_CAPACITY},
         review::{OrganizationType, ReviewStatus, Verdict},
-        schedule, text,
+        schedule,
+        terms::{Moment, SetTo, TermChanges},
+        text,
     },
     http::{Form, Id, Integer, Json, Query, Reply},
     store::{NewRequest, Notify},
     validate,
 };
 use futures::try_join;
+use jiff::tz::TimeZone;
 use serde::Deserialize;
+use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::{
-    input::{Rejection, attach},
-    views::{Binary, ChangeView, Day, TimeOfDay},
+    input::{Rejection, attach, hours},
+    views::{Binary, ChangeView, Day, TimeOfDay, WallTime},
 };
 
 /// A key that is absent or null leaves its value as it is.
@@ -36,6 +40,16 @@ struct UpdateFields {
     updated_start_time: Option<String>,
     #[schema(value_type = Option<TimeOfDay>)]
     updated_end_time: Option<String>,
+    /// Absent moves the end by as many days as the start.
+    #[schema(value_type = Option<Day>)]
+    updated_end_date: Option<String>,
+    /// An empty text takes it away, as it does the next two.
+    #[schema(value_type = Option<f64>)]
+    updated_credit_hours: Option<Value>,
+    #[schema(value_type = Option<WallTime>)]
+    updated_registration_opens_at: Option<String>,
+    #[schema(value_type = Option<WallTime>)]
+    updated_registration_closes_at: Option<String>,
     updated_venue: Option<String>,
     #[serde(default)]
     updated_capacity: Integer,
@@ -58,7 +72,19 @@ struct UpdateForm {
 }
 
 impl UpdateFields {
-    fn ask(&self) -> Result<Ask> {
+    fn terms(&self, zone: &TimeZone) -> Result<TermChanges> {
+        let moment = |label, typed: &Option<String>| {
+            Moment::parse(label, typed.as_deref(), zone).map(|value| typed.as_ref().map(|_| SetTo { value }))
+        };
+        validate! {
+            let credit = hours("Updated credit hours", self.updated_credit_hours.as_ref());
+            let opens = moment("Updated registration opening", &self.updated_registration_opens_at);
+            let closes = moment("Updated registration closing", &self.updated_registration_closes_at);
+        }
+        Ok(TermChanges { credit: self.updated_credit_hours.as_ref().map(|_| SetTo { value: credit }), opens, closes })
+    }
+
+    fn ask(&self, zone: &TimeZone) -> Result<Ask> {
         let not_blank =
             |label, typed: Option<&str>| typed.map(|_| text::required(label, text::line(label, typed))).transpose();
         validate! {
@@ -67,6 +93,8 @@ impl UpdateFields {
             let date = schedule::date("Updated date", self.updated_date.as_deref());
             let start_time = schedule::time("Updated start time", self.updated_start_time.as_deref());
             let end_time = schedule::time("Updated end time", self.updated_end_time.as_deref());
+            let end_date = schedule::date("Updated end date", self.updated_end_date.as_deref());
+            let terms = self.terms(zone);
             // The client sends "" for a venue that was cleared, as it does for a date or a time.
             let venue = not_blank("Updated venue", self.updated_venue.as_deref().filter(|venue| !venue.is_empty()));
             let capacity = text::within("Updated capacity", self.updated_capacity.0, 1..=MAX_CAPACITY);
@@ -75,8 +103,19 @@ impl UpdateFields {
             let reason = text::required("Update reason", text::paragraph("Update reason", self.update_reason.as_deref()));
         }
         let description = self.updated_description.as_ref().map(|_| description.unwrap_or_default());
-        let values =
-            Changes { title, description, date, start_time, end_time, venue, capacity, organization_type, status };
+        let values = Changes {
+            title,
+            description,
+            date,
+            start_time,
+            end_time,
+            venue,
+            capacity,
+            organization_type,
+            status,
+            end_date,
+            terms,
+        };
         Ok(Ask { values, reason })
     }
 }
@@ -96,8 +135,10 @@ pub(crate) async fn request_update(
         return Err(Error::rule("NOT_OWNER", "Organizer is not allowed to update this event"));
     }
     let form = form?;
-    let ask = form.json::<UpdateFields>("update")?.ask()?;
-    let changes = ask.values.differences(&seating.event, seating.taken(), &app.clock().zoned_now())?;
+    let ask = form.json::<UpdateFields>("update")?.ask(app.clock().zone())?;
+    let has_files = form.all("files").chain(form.all("uploadIDs")).next().is_some();
+    let differences = if has_files { Changes::differences_if_any } else { Changes::differences };
+    let changes = differences(&ask.values, &seating.event, seating.taken(), &app.clock().zoned_now())?;
     let files = attach(&app, &me, &form, "updates", 0).await?;
     let request = app.store().submit_change(&seating.event, NewRequest { ask, changes, files }).await?;
     Ok(Reply::created("Update request submitted successfully", ChangeView::new(&app, request, &seating.event, None)))

@@ -10,6 +10,7 @@ use ems_shared::{
         proposal::Attachment,
         review::OrganizationType,
         schedule::{self, Slot},
+        terms::{Moment, Terms},
         text,
     },
     http::{Form, Id, Integer, Reply},
@@ -17,11 +18,12 @@ use ems_shared::{
     validate,
 };
 use serde::Deserialize;
+use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::{
-    input::attach,
-    views::{Binary, Day, ProposalView, TimeOfDay},
+    input::{attach, hours},
+    views::{Binary, Day, ProposalView, TimeOfDay, WallTime},
 };
 
 #[derive(Deserialize, ToSchema)]
@@ -36,6 +38,16 @@ struct ProposalFields {
     start_time: Option<String>,
     #[schema(value_type = TimeOfDay, example = "16:00:00")]
     end_time: Option<String>,
+    /// The day of `endTime`, at most 31 days on. Absent means the start's day.
+    #[schema(value_type = Option<Day>)]
+    end_date: Option<String>,
+    /// What a transcript credits. Absent means the scheduled length.
+    #[schema(value_type = Option<f64>)]
+    credit_hours: Option<Value>,
+    #[schema(value_type = Option<WallTime>)]
+    registration_opens_at: Option<String>,
+    #[schema(value_type = Option<WallTime>)]
+    registration_closes_at: Option<String>,
     #[schema(value_type = String, example = "Main hall")]
     venue: Option<String>,
     #[serde(default)]
@@ -62,6 +74,7 @@ impl ProposalFields {
         let date = text::required("Proposed date", schedule::date("Proposed date", self.proposed_date.as_deref()));
         let time = |label, typed: &Option<String>| text::required(label, schedule::time(label, typed.as_deref()));
         let line = |label, typed: &Option<String>| text::required(label, text::line(label, typed.as_deref()));
+        let moment = |label, typed: &Option<String>| Moment::parse(label, typed.as_deref(), now.time_zone());
         let organization_type = text::choice("Organization type", self.organization_type.as_deref());
         validate! {
             let title = line("Title", &self.title);
@@ -69,11 +82,16 @@ impl ProposalFields {
             let date = date.and_then(|date| schedule::in_future("Proposed date", date, &now));
             let start = time("Start time", &self.start_time);
             let end = time("End time", &self.end_time);
+            let end_date = schedule::date("End date", self.end_date.as_deref());
+            let credit = hours("Credit hours", self.credit_hours.as_ref());
+            let opens = moment("Registration opening", &self.registration_opens_at);
+            let closes = moment("Registration closing", &self.registration_closes_at);
             let venue = line("Venue", &self.venue);
             let capacity = text::required("Capacity", text::within("Capacity", self.capacity.0, 1..=MAX_CAPACITY));
             let organization_type = text::required("Organization type", organization_type);
         }
-        let slot = Slot::new(date, start, end, now.time_zone())?;
+        let slot = Slot::between(date.to_datetime(start), end_date.unwrap_or(date).to_datetime(end), now.time_zone())?;
+        let slot = slot.with_terms(Terms { credit, opens, closes })?;
         slot.check_notice(now.timestamp())?;
         // The client sends "" for no description, and reads back what it sent.
         let description = self.description.as_ref().map(|_| description.unwrap_or_default());

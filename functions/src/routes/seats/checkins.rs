@@ -63,7 +63,7 @@ pub(crate) async fn check_in(
         .account_of(&student)
         .await?
         .ok_or_else(|| Error::not_found("STUDENT_NOT_FOUND", "This account has been erased."))?;
-    let check_in = store.admit(id, &account).await?;
+    let check_in = store.admit(&event, &account).await?;
     let admission = Admission {
         event_id: id,
         name: account.full_name(),

@@ -46,6 +46,8 @@ pub(crate) struct RegistrationView {
     event_date: Day,
     start_time: TimeOfDay,
     end_time: TimeOfDay,
+    /// The day of `endTime`, if that is not the first.
+    end_date: Option<Day>,
     venue: String,
     status: RegistrationStatus,
     registered_at: WallTime,
@@ -69,6 +71,7 @@ pub(crate) async fn my_registrations(
             event_date: Day(event.plan.slot.date),
             start_time: TimeOfDay(event.plan.slot.start_time),
             end_time: TimeOfDay(event.plan.slot.end_time),
+            end_date: Day::of_end(&event.plan.slot),
             venue: event.plan.venue,
             registered_at: WallTime::of(seat.registered_at, app.clock()),
         })

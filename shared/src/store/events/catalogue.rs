@@ -78,7 +78,7 @@ impl Entry {
     pub fn into_listing(self, id: EventId, report: ReportStatus) -> Listing {
         let Self(title, venue, (date, start_time, end_time), (start, end), closure, organization_type, organizer) =
             self;
-        let slot = Slot { date, start_time, end_time, period: Period { start, end } };
+        let slot = Slot { date, start_time, end_time, period: Period { start, end }, terms: Default::default() };
         let (folded_title, folded_venue) = (text::fold(&title), text::fold(&venue));
         Listing { id, title, slot, organization_type, organizer, folded_title, folded_venue, closure, report }
     }

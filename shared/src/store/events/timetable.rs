@@ -70,8 +70,10 @@ fn places(event: &Event) -> Vec<String> {
     let past = format!("PAST#{}#{id}", backwards(period.start));
     match event.closure {
         Some(Closure::Cancelled) => Vec::new(),
-        None => vec![format!("ON#{}#{id}", forwards(period.start)), past],
-        Some(Closure::Completed) => vec![format!("ODD#{}#{id}", forwards(period.end)), past],
+        None if event.plan.slot.end_date() == event.plan.slot.date => {
+            vec![format!("ON#{}#{id}", forwards(period.start)), past]
+        }
+        None | Some(Closure::Completed) => vec![format!("ODD#{}#{id}", forwards(period.end)), past],
     }
 }
 

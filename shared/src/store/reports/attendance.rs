@@ -12,6 +12,7 @@ use crate::{
         EventId, ReportId, UserId,
         account::{Account, Contact, StudentNumber},
         attendance::{AttendanceType, Attendee, CheckIn},
+        event::Event,
         seats::Registration,
         spelling::plain,
     },
@@ -90,26 +91,30 @@ impl Store {
     }
 
     /// The check-in is written only if there is none, so of two doors one admits.
-    pub async fn admit(&self, event: EventId, student: &Account) -> Result<CheckIn> {
+    pub async fn admit(&self, event: &Event, student: &Account) -> Result<CheckIn> {
         let mut attempts = self.attempts();
         loop {
-            let earlier = self.value::<CheckIn>(check_in_key(event, student.id));
-            let (earlier, seat) = try_join!(earlier, self.item(roster_key(event, student.id)))?;
-            if let Some(earlier) = earlier {
+            let earlier = self.get::<CheckIn>(check_in_key(event.id, student.id));
+            let (earlier, seat) = try_join!(earlier, self.item(roster_key(event.id, student.id)))?;
+            if let Some(earlier) = earlier.as_ref().filter(|it| event.is_held_on_day_of(it.at, self.clock.zone())) {
                 return Err(CheckIn::repeated(self.clock.wall(earlier.at)));
             }
             let mut tx = self.tx();
             let kind = AttendanceType::of(seat.is_some());
-            let check_in = CheckIn::new(event, student, kind, tx.now);
-            tx.insert(&check_in);
+            let check_in = CheckIn::new(event.id, student, kind, tx.now);
+            tx.save(earlier.as_ref(), &check_in);
             if attempts.commit(tx).await? {
                 return Ok(check_in);
             }
         }
     }
 
+    /// Those of the days on which the event is now held.
     pub async fn check_ins(&self, event: EventId) -> Result<Vec<CheckIn>> {
-        self.every(Range::all(check_in_key(event, UserId(0)).pk)).await
+        let all = self.every::<CheckIn>(Range::all(check_in_key(event, UserId(0)).pk));
+        let (mut check_ins, event) = try_join!(all, self.event(event))?;
+        check_ins.retain(|check_in| event.is_held_on_day_of(check_in.at, self.clock.zone()));
+        Ok(check_ins)
     }
 
     /// Everyone who came through the door; each of them earns a certificate.

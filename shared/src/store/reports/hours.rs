@@ -15,7 +15,7 @@ use crate::{
         EventId, ReportId, UserId,
         account::{Account, StudentNumber},
         attendance::{Attendee, CheckIn, Credit},
-        event::EventStatus,
+        event::{Event, EventStatus},
         job::Job,
         spelling::plain,
     },
@@ -166,7 +166,8 @@ impl Store {
         for it in &evidence.items {
             let completed =
                 events.get(&it.event).filter(|event| event.status(self.clock.now()) == EventStatus::Completed);
-            let Some(event) = completed else { continue };
+            let was_held = |event: &&Event| it.at.is_none_or(|at| event.is_held_on_day_of(at, self.clock.zone()));
+            let Some(event) = completed.filter(was_held) else { continue };
             let credit = credits.entry((event.period().start, event.id)).or_insert_with(|| Credit::new(event.clone()));
             credit.note_name(it.name.as_deref(), student);
         }

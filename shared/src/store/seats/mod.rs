@@ -80,6 +80,7 @@ impl Store {
             if bookings.has_seat_at(event) {
                 return Ok(SignUp::Seated);
             }
+            seating.event.plan.slot.terms.check_registration_open(tx.now)?;
             if bookings.clash_with(&seating.event, &tx).is_some() {
                 return Err(seats::schedule_conflict());
             }
