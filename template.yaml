@@ -641,6 +641,25 @@ Resources:
         Export: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/auth/me/export}}
         Erase: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: /api/auth/me}}
 
+  TeamsFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: teams}}
+    Properties:
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Resource: !GetAtt Table.Arn
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
+                       dynamodb:UpdateItem, dynamodb:DeleteItem]
+            - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
+      Events:
+        AddMember: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/teams/event/{eventID}"}}
+        GetTeam: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/teams/event/{eventID}"}}
+        MyTeams: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/teams/me}}
+        RemoveMember: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/api/teams/event/{eventID}/{userID}"}}
+        Announce: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/announcements/event/{eventID}"}}
+        ListAnnouncements: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/announcements/event/{eventID}"}}
+
   WorkerFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: worker}}

@@ -63,6 +63,13 @@ functions! {
         token waitlist::leave_waitlist,
         token waitlist::my_waitlists;
     CHECKINS "checkins": token checkins::check_in;
+    TEAMS "teams":
+        token teams::add_member,
+        token teams::get_team,
+        token teams::my_teams,
+        token teams::remove_member,
+        token announcements::announce,
+        token announcements::list_announcements;
     REPORTS "reports":
         token report_review::list_reports,
         token report_review::report_of_event,

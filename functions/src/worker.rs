@@ -85,6 +85,9 @@ async fn perform(app: &App, claim: &Claim) -> Result<()> {
         Job::TellRegistrants { event, news, after } => {
             return store.tell_registrants(claim, *event, *news, *after).await;
         }
+        Job::Broadcast { event, audience, bulletin, after } => {
+            return store.broadcast(claim, *event, *audience, bulletin, *after).await;
+        }
         Job::Erase { user, audit_after } => return store.finish_erasure(claim, *user, *audit_after).await,
         Job::Promote { event } => return store.run_promotion(claim, *event).await,
         Job::RemindOfReport { report, deadline } => return store.remind_of_report(claim, *report, *deadline).await,

@@ -3,6 +3,7 @@
 mod access;
 mod accounts;
 mod addresses;
+mod announcements;
 mod approvals;
 mod attendance;
 mod audit;
@@ -38,6 +39,7 @@ mod sheets;
 mod sign_on;
 mod spelling;
 mod stored;
+mod teams;
 mod throttle;
 mod tokens;
 mod upgrade;

@@ -113,7 +113,7 @@ impl Campus {
             }
             _ => panic!("nothing fills in {route}"),
         };
-        format!("{start}{value}{end}")
+        format!("{start}{value}{end}").replace("{userID}", &self.subject.id.to_string())
     }
 
     /// The row's request, with valid input. `path` comes from [`path`](Self::path).
@@ -152,6 +152,8 @@ impl Campus {
             }
             "/checkins/event/{eventID}" => json!({ "studentID": self.student.student_id }),
             "/admin/users/{userID}/student-id" => json!({ "studentID": "S77" }),
+            "/teams/event/{eventID}" => json!({ "email": self.subject.email, "role": "DOOR" }),
+            "/announcements/event/{eventID}" => json!({ "subject": "Laptops", "body": "Bring one." }),
             "/uploads" => json!({ "name": "a.pdf", "size": 10 }),
             "/admin/users/{userID}/authority" => {
                 json!({ "adminLevel": "STANDARD_ADMIN", "adminDepartment": "FACULTY" })

@@ -8,6 +8,7 @@ use ems_shared::{
         event::{Event, EventStatus},
         review::{OrganizationType, ReviewStatus},
         seats::{SeatCounts, Seating},
+        team::TeamRole,
         terms::Hours,
     },
 };
@@ -49,6 +50,10 @@ pub(crate) struct EventView {
     organization_name: Option<String>,
     is_registered: bool,
     is_owner: bool,
+    /// The viewer's part in the event's team. Null for its organizer too.
+    team_role: Option<TeamRole>,
+    /// If an admin cancelled it.
+    cancellation_reason: Option<String>,
     created_at: WallTime,
     updated_at: Option<WallTime>,
 }
@@ -100,7 +105,9 @@ impl EventView {
             organizer_name: event.organizer.organization.clone(),
             organization_name: event.organizer.organization.clone(),
             is_registered: has_registration && !event.is_cancelled(),
-            is_owner: viewer.is_some_and(|viewer| event.is_run_by(viewer)),
+            is_owner: viewer.is_some_and(|viewer| event.is_owned_by(viewer)),
+            team_role: viewer.and_then(|viewer| event.team_role_of(viewer)),
+            cancellation_reason: event.cancellation_reason.clone(),
             created_at: WallTime::of(event.created_at, clock),
             updated_at: event.updated_at.map(|at| WallTime::of(at, clock)),
         }

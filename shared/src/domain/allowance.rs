@@ -17,6 +17,8 @@ pub(crate) enum Limit {
     MailsToUnconfirmed,
     AddressChanges,
     Exports,
+    TeamAdditions,
+    Announcements,
 }
 
 impl Limit {
@@ -28,6 +30,8 @@ impl Limit {
             Self::MailsToUnconfirmed => (20, DAY, "mails a day to an unconfirmed address"),
             Self::AddressChanges => (5, DAY, "changes of address a day"),
             Self::Exports => (5, DAY, "exports a day"),
+            Self::TeamAdditions => (200, DAY, "additions to teams a day"),
+            Self::Announcements => (5, DAY, "announcements a day for one event"),
         }
     }
 }

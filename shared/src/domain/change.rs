@@ -184,8 +184,8 @@ impl ChangeRequest {
         }
     }
 
-    pub(crate) fn check_withdrawable_by(&self, organizer: &Account) -> Result<()> {
-        if self.organizer.id != organizer.id {
+    pub(crate) fn check_withdrawable_by(&self, organizer: &Account, event: &Event) -> Result<()> {
+        if !event.is_run_by(organizer) {
             return Err(Error::forbidden("NOT_OWNER", "You are not authorized to withdraw this request"));
         }
         if !self.status.is_pending() {

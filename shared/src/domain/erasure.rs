@@ -10,6 +10,11 @@ use super::{
 use crate::Error;
 
 impl Contact {
+    /// For someone whose address is looked up when it is needed.
+    pub(crate) fn by_id(id: UserId) -> Self {
+        Self::erased(id)
+    }
+
     /// The id stays, and leads to nothing.
     pub(crate) fn erased(id: UserId) -> Self {
         Self { id, email: Email::erased() }

@@ -8,6 +8,7 @@ use super::{
     account::{Account, Contact, Profile},
     review::OrganizationType,
     schedule::{Period, Slot},
+    team::Member,
 };
 use crate::Error;
 
@@ -26,8 +27,8 @@ pub struct Plan {
     pub organization_type: OrganizationType,
 }
 
-/// The organizer as they were named when they proposed the event.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// The organizer's names follow their profile until the event is over.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Organizer {
     pub contact: Contact,
     pub name: String,
@@ -77,11 +78,26 @@ pub struct Event {
     pub revision: u32,
     pub created_at: Timestamp,
     pub updated_at: Option<Timestamp>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub team: Vec<Member>,
+    /// Given by an admin who cancelled it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cancellation_reason: Option<String>,
 }
 
 impl Event {
     pub(crate) fn new(id: EventId, organizer: Organizer, plan: Plan, now: Timestamp) -> Self {
-        Self { id, plan, organizer, closure: None, revision: 0, created_at: now, updated_at: None }
+        Self {
+            id,
+            plan,
+            organizer,
+            closure: None,
+            revision: 0,
+            created_at: now,
+            updated_at: None,
+            team: Vec::new(),
+            cancellation_reason: None,
+        }
     }
 
     pub fn period(&self) -> Period {
@@ -99,10 +115,6 @@ impl Event {
     /// A check-in counts only if this holds for its time, so a day that the event has moved away from earns nothing.
     pub(crate) fn is_held_on_day_of(&self, instant: Timestamp, zone: &TimeZone) -> bool {
         self.plan.slot.days().contains(&zone.to_datetime(instant).date())
-    }
-
-    pub fn is_run_by(&self, account: &Account) -> bool {
-        self.organizer.contact.id == account.id
     }
 
     /// When the event became, or will become, `COMPLETED`.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     EventId, ReportId, UserId,
     account::{Contact, Email},
+    announcement::Draft,
     notice::{Notice, NotificationType},
 };
 
@@ -38,6 +39,13 @@ pub enum Job {
         news: News,
         after: Option<UserId>,
     },
+    /// Likewise, for what is the same for every reader.
+    Broadcast {
+        event: EventId,
+        audience: Audience,
+        bulletin: Bulletin,
+        after: Option<UserId>,
+    },
     /// Gives free seats to the waitlist.
     Promote {
         event: EventId,
@@ -67,6 +75,20 @@ pub enum Job {
     },
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Audience {
+    Registrants,
+    Waitlist,
+    Both,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Bulletin {
+    /// The event that they wait for has changed.
+    Changed,
+    Announcement(Draft),
+}
+
 /// Which jobs go first. Within one urgency, the oldest does.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Urgency {
@@ -86,6 +108,7 @@ impl Job {
             Self::Promote { .. } | Self::Erase { .. } | Self::CreditNumbers { .. } | Self::MailFormerAddress { .. } => {
                 Urgency::Prompt
             }
+            Self::Broadcast { .. } => Urgency::Prompt,
             _ => Urgency::Bulk,
         }
     }
@@ -106,6 +129,7 @@ impl Job {
             Self::MailConfirmation { .. } => "mail-confirmation",
             Self::MailFormerAddress { .. } => "mail-former-address",
             Self::TellRegistrants { .. } => "tell-registrants",
+            Self::Broadcast { .. } => "broadcast",
             Self::Promote { .. } => "promote",
             Self::RemindOfReport { .. } => "remind-of-report",
             Self::CreditAttendance { .. } | Self::CreditNumbers { .. } => "credit-attendance",

@@ -17,6 +17,7 @@ macro_rules! named_enum {
 pub mod account;
 pub(crate) mod agenda;
 pub(crate) mod allowance;
+pub mod announcement;
 pub mod attendance;
 pub mod audit;
 pub mod catalogue;
@@ -38,6 +39,7 @@ pub mod seats;
 pub mod secret;
 pub mod sign_on;
 pub(crate) mod spelling;
+pub mod team;
 pub mod terms;
 pub mod text;
 pub mod throttle;

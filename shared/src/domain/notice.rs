@@ -9,10 +9,12 @@ use super::{
     agenda::Seated,
     change::ChangeRequest,
     event::Event,
+    job::Bulletin,
     proposal::Proposal,
     report::{DeadlineReminder, Report, ReportStatus, Submission},
     review::{ReviewStatus, Stage},
     seats::Registration,
+    team::TeamRole,
 };
 use crate::Error;
 
@@ -107,6 +109,27 @@ impl Notice {
         Self::new(student, kind, subject, body, Some(event.id))
     }
 
+    pub(crate) fn bulletin(reader: &Contact, event: &Event, bulletin: &Bulletin) -> Self {
+        let title = &event.plan.title;
+        let (subject, body) = match bulletin {
+            Bulletin::Changed => (
+                "Important: Event Update".to_owned(),
+                format!("\"{title}\" has changed. Your place on the waitlist is kept.\n\n{}", particulars(event)),
+            ),
+            Bulletin::Announcement(draft) => (
+                format!("Announcement: {}", draft.subject),
+                format!("From the organizers of \"{title}\":\n\n{}", draft.body),
+            ),
+        };
+        Self::new(reader, NotificationType::EventUpdate, &subject, body, Some(event.id))
+    }
+
+    pub(crate) fn joined_team(member: &Contact, event: &Event, role: TeamRole) -> Self {
+        let part = if role == TeamRole::Door { "door staff" } else { "a co-organizer" };
+        let body = format!("You are now {part} of \"{}\".\n\n{}", event.plan.title, particulars(event));
+        Self::new(member, NotificationType::EventUpdate, "You Are on an Event's Team", body, Some(event.id))
+    }
+
     pub(crate) fn password_changed(owner: &Contact) -> Self {
         let body = "The password of your account has been changed. If that was not you, reset it now.".to_owned();
         Self::new(owner, NotificationType::Account, "Your Password Was Changed", body, None)
@@ -145,14 +168,14 @@ impl Notice {
         Self::new(&proposal.organizer.contact, NotificationType::ProposalDecision, subject, body, proposal.event)
     }
 
-    pub(crate) fn change_decided(request: &ChangeRequest, event: &Event, stage: Stage) -> Self {
+    pub(crate) fn change_decided(to: &Contact, request: &ChangeRequest, event: &Event, stage: Stage) -> Self {
         let (subject, outcome) = match request.status {
             ReviewStatus::Approved => ("Modification Approved".into(), "is approved and has been applied.".into()),
             ReviewStatus::Rejected => ("Update Request Rejected".into(), rejected(request.rejection_reason())),
             _ => (format!("Update Request: Stage {stage} Approved"), format!("passed stage {stage} of the review.")),
         };
         let body = format!("Your request to change \"{}\" {outcome}", event.plan.title);
-        Self::new(&request.organizer, NotificationType::EventUpdate, &subject, body, Some(event.id))
+        Self::new(to, NotificationType::EventUpdate, &subject, body, Some(event.id))
     }
 
     fn about_report(report: &Report, subject: &str, outcome: &str) -> Self {

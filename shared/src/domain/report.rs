@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     EventId, ReportId, UserId,
-    account::{Account, Email},
+    account::{Account, Email, Role},
     attendance::{AttendanceType, Attendee},
     event::{Event, Organizer},
     review::{Department, OrganizationType, Verdict},
@@ -105,6 +105,9 @@ pub struct Report {
     pub rejection_reason: Option<String>,
     pub previous_rejection_reason: Option<String>,
     pub updated_at: Option<Timestamp>,
+    /// Taken from the event on every read.
+    #[serde(skip)]
+    pub(crate) co_organizers: Vec<UserId>,
 }
 
 impl Report {
@@ -132,7 +135,13 @@ impl Report {
             rejection_reason: None,
             previous_rejection_reason: None,
             updated_at: None,
+            co_organizers: event.co_organizers().collect(),
         }
+    }
+
+    /// A stored report belongs to whoever runs its event now.
+    pub(crate) fn of(self, event: &Event) -> Self {
+        Self { organizer: event.organizer.clone(), co_organizers: event.co_organizers().collect(), ..self }
     }
 
     pub fn is_late(&self) -> bool {
@@ -144,7 +153,8 @@ impl Report {
     }
 
     pub fn is_owned_by(&self, account: &Account) -> bool {
-        self.organizer.contact.id == account.id
+        account.role() == Role::Organizer
+            && (self.organizer.contact.id == account.id || self.co_organizers.contains(&account.id))
     }
 
     fn is_reviewed_by(&self, account: &Account) -> bool {

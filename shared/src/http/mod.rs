@@ -13,7 +13,7 @@ pub use download::Download;
 pub use form::{Form, Part};
 pub use json::{Integer, Json};
 pub use layers::{MAX_BODY_BYTES, with_layers};
-pub use params::{Id, Page, Paging, Query, Segment};
+pub use params::{Id, Ids, Page, Paging, Query, Segment};
 pub use peer::{Gateway, Peer};
 pub use reply::{Reply, fit};
 pub use revalidate::revalidate;

@@ -19,14 +19,26 @@ pub struct Segment {
     pub value: String,
 }
 
+impl Segment {
+    async fn nth(index: usize, parts: &mut Parts, app: &App) -> Result<Self> {
+        let params = RawPathParams::from_request_parts(parts, app).await;
+        let params = params.map_err(|_| Error::invalid("The path must be UTF-8 text"))?;
+        let (name, value) =
+            params.iter().nth(index).ok_or_else(|| Error::internal("the route has no such parameter"))?;
+        Ok(Self { name: name.to_owned(), value: value.to_owned() })
+    }
+
+    fn id<T: From<u64>>(&self) -> Result<T> {
+        let unreadable = |_| Error::invalid(format!("{} must be a positive whole number", self.name));
+        self.value.parse::<u64>().map(T::from).map_err(unreadable)
+    }
+}
+
 impl FromRequestParts<App> for Segment {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let params = RawPathParams::from_request_parts(parts, app).await;
-        let params = params.map_err(|_| Error::invalid("The path must be UTF-8 text"))?;
-        let (name, value) = params.iter().next().ok_or_else(|| Error::internal("the route has no parameter"))?;
-        Ok(Self { name: name.to_owned(), value: value.to_owned() })
+        Self::nth(0, parts, app).await
     }
 }
 
@@ -37,9 +49,19 @@ impl<T: From<u64>> FromRequestParts<App> for Id<T> {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let Segment { name, value } = Segment::from_request_parts(parts, app).await?;
-        let id = value.parse::<u64>().map_err(|_| Error::invalid(format!("{name} must be a positive whole number")))?;
-        Ok(Self(id.into()))
+        Segment::nth(0, parts, app).await?.id().map(Self)
+    }
+}
+
+/// The route's two path parameters, as ids.
+pub struct Ids<A, B>(pub A, pub B);
+
+impl<A: From<u64>, B: From<u64>> FromRequestParts<App> for Ids<A, B> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let (first, second) = (Segment::nth(0, parts, app).await?, Segment::nth(1, parts, app).await?);
+        Ok(Self(first.id()?, second.id()?))
     }
 }
 

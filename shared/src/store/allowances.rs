@@ -34,6 +34,18 @@ impl Store {
         Ok(())
     }
 
+    /// For something that has no transaction of its own.
+    pub(crate) async fn spend_alone(&self, limit: Limit, subject: impl Display) -> Result<()> {
+        let mut attempts = self.attempts();
+        loop {
+            let mut tx = self.tx();
+            self.spend(&mut tx, limit, &subject).await?;
+            if attempts.commit(tx).await? {
+                return Ok(());
+            }
+        }
+    }
+
     /// As [`spend`](Self::spend), for a caller who goes on without if the limit is reached.
     pub(crate) async fn try_spend(&self, tx: &mut Tx, limit: Limit, subject: impl Display) -> Result<bool> {
         match self.spend(tx, limit, subject).await {

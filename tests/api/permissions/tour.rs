@@ -20,6 +20,7 @@ pub async fn everything(app: &TestApp) {
     proposals(app, &organizer).await;
     change_requests(app, &organizer).await;
     waitlists(app, &organizer).await;
+    teams(app, &organizer).await;
     big_exports(app, &organizer).await;
     an_event_from_sign_up_to_certificates(app, &organizer).await;
     app.super_admin().await.delete("/api/auth/me").json(json!({ "currentPassword": PASSWORD })).await.expect(200);
@@ -167,6 +168,15 @@ async fn waitlists(app: &TestApp, organizer: &User) {
     app.student().await.post(format!("/api/waitlist/event/{event}")).await.expect(201);
     app.change_event(organizer, event, json!({ "updatedStatus": "CANCELLED" })).await;
     app.run_worker().await;
+}
+
+async fn teams(app: &TestApp, organizer: &User) {
+    let (event, helper) = (app.event(organizer, json!({})).await, app.student().await);
+    let (team, announcements) = (format!("/api/teams/event/{event}"), format!("/api/announcements/event/{event}"));
+    organizer.post(&team).json(json!({ "email": helper.email, "role": "DOOR" })).await.expect(201);
+    organizer.post(&announcements).json(json!({ "subject": "Laptops", "body": "Bring one." })).await.expect(201);
+    read(organizer, &[&team, &announcements, "/api/teams/me"]).await;
+    organizer.delete(format!("{team}/{}", helper.id)).await.expect(200);
 }
 
 /// A few oversized rows stand in for the many thousands that make an export too big for Lambda.

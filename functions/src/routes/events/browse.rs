@@ -6,7 +6,7 @@ use ems_shared::{
     auth::{Caller, Organizer, Viewer},
     domain::{
         EventId,
-        catalogue::EventFilter,
+        catalogue::{EventFilter, Listing},
         event::{Event, EventStatus},
         review::OrganizationType,
         schedule, text,
@@ -15,6 +15,7 @@ use ems_shared::{
     store::{Bounded, LIST_LIMIT, ListedEvent},
     validate,
 };
+use futures::try_join;
 
 use crate::views::{Day, EventView};
 
@@ -74,12 +75,9 @@ pub(crate) async fn completed_events(
 }
 
 async fn events_of(app: &App, organizer: &Caller, wanted: fn(EventStatus) -> bool) -> Result<Bounded<EventView>> {
-    let now = app.clock().now();
-    let ids = app
-        .store()
-        .catalogue()
-        .await?
-        .select(now, |event| event.organizer == organizer.id && wanted(event.status(now)));
+    let (catalogue, shared) = try_join!(app.store().catalogue(), app.store().co_organized_by(organizer))?;
+    let (now, is_mine) = (app.clock().now(), |it: &Listing| it.organizer == organizer.id || shared.contains(&it.id));
+    let ids = catalogue.select(now, |event| is_mine(event) && wanted(event.status(now)));
     let ids = Bounded::cut(ids, LIST_LIMIT);
     Ok(ids.with(EventView::load(app, &ids.items, Some(organizer)).await?))
 }

@@ -71,7 +71,7 @@ pub(crate) async fn new_personal_feed(
     Ok(Reply::created("Calendar address created", FeedAddress { url }))
 }
 
-/// A private feed: a student's registrations, or an organizer's events
+/// A private feed: the events at which its owner has a seat, or which they run or help with
 #[utoipa::path(get, path = "/api/calendar/personal/{token}", tag = "Calendar", params(("token" = String, Path)),
     responses((status = 200, content_type = "text/calendar", body = String)))]
 pub(crate) async fn personal_feed(State(app): State<App>, token: Segment) -> Result<Response> {
@@ -79,9 +79,10 @@ pub(crate) async fn personal_feed(State(app): State<App>, token: Segment) -> Res
     let owner = app.store().link_owner(LinkKind::Calendar, token.value.trim_end_matches(".ics")).await?;
     let unknown = || Error::not_found("FEED_NOT_FOUND", "This calendar address is unknown or has been replaced.");
     let owner = owner.filter(Account::is_active).ok_or_else(unknown)?;
-    let seats = match owner.role() {
+    let mut mine = match owner.role() {
         Role::Student => app.store().registrations_of(owner.id).await?.map(|seat| seat.event).items,
         Role::Organizer | Role::Admin => Vec::new(),
     };
-    feed(&app, "My campus events", |event| event.organizer == owner.id || seats.contains(&event.id)).await
+    mine.extend(app.store().teams_of(&owner).await?.map(|(event, _)| event).items);
+    feed(&app, "My campus events", |event| event.organizer == owner.id || mine.contains(&event.id)).await
 }

@@ -147,7 +147,7 @@ pub(crate) async fn request_update(
 /// My update requests (organizer)
 #[utoipa::path(get, path = "/api/updates/mine", tag = "Updates", responses((status = 200, body = Vec<ChangeView>)))]
 pub(crate) async fn my_updates(State(app): State<App>, Organizer(me): Organizer) -> Result<Reply<Vec<ChangeView>>> {
-    let requests = ChangeView::load(&app, app.store().changes_of(me.id).await?, None).await?;
+    let requests = ChangeView::load(&app, app.store().changes_run_by(&me).await?, None).await?;
     Ok(Reply::list("Update requests fetched successfully", requests))
 }
 

@@ -1,8 +1,10 @@
 //! Events. One partition holds an event and its seat blocks, so one query reads them all.
 
+mod announcements;
 pub(super) mod catalogue;
 mod counts;
 pub(super) mod pages;
+mod teams;
 mod timetable;
 
 use std::collections::HashMap;

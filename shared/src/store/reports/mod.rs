@@ -14,7 +14,7 @@ use crate::{
         account::Account,
         attendance::{AttendanceType, Attendee},
         audit::{Actor, Entity},
-        event::{EventStatus, Organizer},
+        event::{Event, EventStatus, Organizer},
         job::Job,
         notice::Notice,
         proposal::Attachment,
@@ -82,12 +82,13 @@ impl Store {
     }
 
     async fn find_report(&self, id: ReportId) -> Result<Option<Found>> {
-        if let Some(stored) = self.get::<Report>(report_key(id)).await? {
-            return Ok(Some(Found(stored.value.clone(), Some(stored))));
-        }
-        let event = self.find_event(id.event()).await?;
+        let (stored, event) = try_join!(self.get::<Report>(report_key(id)), self.find_event(id.event()))?;
         let event = event.filter(|event| event.status(self.clock.now()) == EventStatus::Completed);
-        Ok(event.map(|event| Found(Report::blank(&event, self.clock.zone()), None)))
+        Ok(event.map(|event| Found(self.report_on(&event, stored.as_deref().cloned()), stored)))
+    }
+
+    fn report_on(&self, event: &Event, stored: Option<Report>) -> Report {
+        stored.map_or_else(|| Report::blank(event, self.clock.zone()), |stored| stored.of(event))
     }
 
     async fn existing_report(&self, id: ReportId) -> Result<Found> {
@@ -99,9 +100,9 @@ impl Store {
         let stored = self.batch_values::<Report>(events.items.iter().map(|id| report_key(id.report())).collect());
         let (stored, completed) = try_join!(stored, self.events(&events.items))?;
         let mut stored: HashMap<ReportId, Report> = stored.into_iter().map(|report| (report.id, report)).collect();
-        let blank = |id| completed.get(id).map(|event| Report::blank(event, self.clock.zone()));
         let mut rows = 0;
-        let reports = events.items.iter().filter_map(|id| stored.remove(&id.report()).or_else(|| blank(id)));
+        let reports =
+            events.items.iter().filter_map(|id| Some(self.report_on(completed.get(id)?, stored.remove(&id.report()))));
         let reports = reports.take_while(|report| {
             rows += if report.headcount.walk_ins > 0 { report.headcount.total } else { 0 };
             rows <= ROWS_PER_LIST

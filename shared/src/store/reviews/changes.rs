@@ -1,5 +1,9 @@
 //! Change requests, listed like proposals, and their effect on the event.
 
+use std::collections::HashSet;
+
+use futures::try_join;
+
 use crate::{
     Result,
     domain::{
@@ -8,7 +12,7 @@ use crate::{
         audit::{Actor, Entity},
         change::{Ask, ChangeRequest, Changes},
         event::Event,
-        job::{Job, News},
+        job::{Audience, Bulletin, Job, News},
         notice::Notice,
         proposal::{Attachment, Decision},
         review::{Department, ReviewStatus, Reviewer, Stage, Verdict},
@@ -24,7 +28,7 @@ use crate::{
 
 const PREFIX: &str = "REQUEST#";
 
-/// Whether an applied change is announced. Registrants hear of a move or a cancellation either way.
+/// Whether registrants hear of an applied change. They hear of a move or a cancellation either way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Notify {
     Everyone,
@@ -55,6 +59,12 @@ pub struct NewRequest {
     pub files: Provisional<Attachment>,
 }
 
+impl Tx {
+    fn tell_of_decision(&mut self, request: &ChangeRequest, event: &Event, stage: Stage) {
+        event.organizers().for_each(|to| self.enqueue(Job::Notify(Notice::change_decided(&to, request, event, stage))));
+    }
+}
+
 impl Store {
     pub async fn submit_change(&self, event: &Event, request: NewRequest) -> Result<ChangeRequest> {
         let NewRequest { ask, changes, files } = request;
@@ -80,7 +90,7 @@ impl Store {
         let mut attempts = self.attempts();
         loop {
             let request = self.stored_request(id).await?;
-            request.check_withdrawable_by(organizer)?;
+            request.check_withdrawable_by(organizer, &self.event(request.event).await?)?;
             let mut tx = self.tx();
             tx.discard(&request, &request.attachments);
             tx.audit(actor, "EVENT_UPDATE_WITHDRAWN", Entity::Event, request.event.0);
@@ -108,7 +118,7 @@ impl Store {
             if applied {
                 frees_waitlist = self.apply_change(&mut tx, &new, notify).await?;
             } else {
-                tx.enqueue(Job::Notify(Notice::change_decided(&new, &self.event(new.event).await?, stage)));
+                tx.tell_of_decision(&new, &self.event(new.event).await?, stage);
             }
             tx.replace(&old, &new);
             tx.audit(&reviewer.actor, new.action(stage), Entity::Event, new.event.0);
@@ -129,12 +139,14 @@ impl Store {
         let seating = self.seating(request.event).await?;
         let event = request.changes.applied_to(&seating.event, seating.taken(), &self.clock.zoned_now())?;
         self.save_event(tx, Some(&seating), &event)?;
-        if notify == Notify::Everyone {
-            tx.enqueue(Job::Notify(Notice::change_decided(request, &event, Stage::L3)));
-        }
+        tx.tell_of_decision(request, &event, Stage::L3);
         if notify == Notify::Everyone || request.changes.moves_or_cancels() {
             let news = if event.is_cancelled() { News::Cancelled } else { News::Changed };
             tx.enqueue(Job::TellRegistrants { event: event.id, news, after: None });
+            if seating.is_queueing() && event.closure.is_none() {
+                let (audience, bulletin) = (Audience::Waitlist, Bulletin::Changed);
+                tx.enqueue(Job::Broadcast { event: event.id, audience, bulletin, after: None });
+            }
         }
         if seating.is_queueing() {
             tx.enqueue(Job::Promote { event: event.id });
@@ -153,6 +165,18 @@ impl Store {
     /// The newest ones, by id.
     pub async fn changes_of(&self, organizer: UserId) -> Result<Bounded<ChangeRequest>> {
         self.newest(Range::prefixed(user_partition(organizer), PREFIX)).await
+    }
+
+    /// Also those on the events that they co-organize, which are listed under each event's own organizer.
+    pub async fn changes_run_by(&self, organizer: &Account) -> Result<Bounded<ChangeRequest>> {
+        let (mut all, shared) = try_join!(self.changes_of(organizer.id), self.co_organized_by(organizer))?;
+        let owners =
+            HashSet::<UserId>::from_iter(self.events(&shared).await?.values().map(|it| it.organizer.contact.id));
+        for owner in owners {
+            all.items.extend(self.changes_of(owner).await?.items.into_iter().filter(|it| shared.contains(&it.event)));
+        }
+        all.items.sort_by_key(|request| request.id);
+        Ok(all)
     }
 
     /// The oldest ones, by id.

@@ -44,7 +44,7 @@ pub(super) struct Place {
     joined_at: Timestamp,
 }
 
-pub(super) fn place_key(student: UserId, event: EventId) -> Key {
+pub(crate) fn place_key(student: UserId, event: EventId) -> Key {
     Key::new(user_partition(student), format!("{PREFIX}{}", padded(event)))
 }
 
