@@ -374,7 +374,7 @@ Resources:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
-                       dynamodb:UpdateItem, dynamodb:DeleteItem]
+                       dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Queue: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/admin/queue}}
@@ -382,6 +382,8 @@ Resources:
         Detail: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/admin/proposals/{proposalID}"}}
         Approve: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/proposals/{proposalID}/approve"}}
         Reject: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/proposals/{proposalID}/reject"}}
+        HandOver: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/admin/events/{eventID}/organizer"}}
+        CancelEvent: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/admin/events/{eventID}/cancel"}}
 
   UpdatesFunction:
     Type: AWS::Serverless::Function
@@ -393,7 +395,7 @@ Resources:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem,
-                       dynamodb:UpdateItem, dynamodb:DeleteItem]
+                       dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
             - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/uploads/updates/*", Action: [s3:PutObject]}
             - {Effect: Allow, Resource: !Sub "${Bucket.Arn}/staging/*", Action: [s3:GetObject]}

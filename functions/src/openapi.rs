@@ -50,8 +50,7 @@ fn complete(mut operation: Operation, route: &Route) -> Operation {
     operation.security =
         Some(if route.is_public() { vec![SecurityRequirement::default(), token] } else { vec![token] });
 
-    let id = route.path.split(['{', '}']).nth(1).filter(|name| name.ends_with("ID"));
-    if let Some(name) = id {
+    for name in route.path.rsplit(['{', '}']).filter(|name| name.ends_with("ID")) {
         let positive = ObjectBuilder::new().schema_type(Type::Integer).minimum(Some(1));
         let parameter = ParameterBuilder::new().name(name).parameter_in(ParameterIn::Path).required(Required::True);
         operation.parameters.get_or_insert_default().insert(0, parameter.schema(Some(positive)).build().into());

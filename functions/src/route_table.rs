@@ -42,7 +42,9 @@ functions! {
         token decisions::pending_proposals,
         token decisions::get_proposal,
         token decisions::approve_proposal,
-        token decisions::reject_proposal;
+        token decisions::reject_proposal,
+        token oversight::hand_over,
+        token oversight::cancel_event;
     UPDATES "updates":
         token changes::request_update,
         token changes::my_updates,

@@ -70,8 +70,8 @@ async fn attempt(app: &App, due: Due) -> Result<bool> {
 
 async fn perform(app: &App, claim: &Claim) -> Result<()> {
     let (store, post) = (app.store(), Post { app, claim });
-    // These reach outside the table, so a crash between the effect and `finish` repeats the effect. The store's own
-    // jobs finish in the transaction of their effect.
+    // A crash between an effect and `finish` repeats the effect, which shows only in mail. The jobs that return here
+    // finish in the transaction of their effect.
     match &claim.job {
         Job::Notify(notice) => post.notice(notice).await?,
         Job::MailPasswordReset { email } => post.reset(email).await?,
@@ -85,6 +85,7 @@ async fn perform(app: &App, claim: &Claim) -> Result<()> {
         Job::TellRegistrants { event, news, after } => {
             return store.tell_registrants(claim, *event, *news, *after).await;
         }
+        Job::FollowEvent { event, holder } => store.follow_event(*event, *holder).await?,
         Job::Broadcast { event, audience, bulletin, after } => {
             return store.broadcast(claim, *event, *audience, bulletin, *after).await;
         }

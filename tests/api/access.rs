@@ -22,8 +22,11 @@ async fn each_caller_gets_the_status_in_the_table_from_each_route() {
         let mut cells: Vec<_> = callers.iter().zip(&row.statuses).collect();
         // Refusals first, so that each is of a request that would have worked.
         cells.sort_by_key(|(_, (_, status))| *status < 400);
-        let path = campus.path(&row).await;
+        let (mut path, mut is_used) = (campus.path(&row).await, false);
         for (caller, (name, status)) in cells {
+            if std::mem::replace(&mut is_used, *status < 400) && row.uses_up_its_record() {
+                path = campus.path(&row).await;
+            }
             let answer = campus.request(&row, caller, &path).await.await;
             wrong.extend((answer.status() != *status).then(|| format!("{name}: not {status}, but {answer:?}")));
         }

@@ -24,6 +24,7 @@ mod lifecycle;
 mod notices;
 mod numbers;
 mod outbox;
+mod oversight;
 mod pages;
 mod permissions;
 mod personal_data;

@@ -15,6 +15,13 @@ pub struct Row {
     pub statuses: Vec<(&'static str, u16)>,
 }
 
+impl Row {
+    /// Whether a success leaves nothing for the next caller to act on.
+    pub fn uses_up_its_record(&self) -> bool {
+        self.method == "DELETE" || self.route.ends_with("/cancel")
+    }
+}
+
 pub fn rows() -> Vec<Row> {
     let lines = include_str!("../fixtures/access.txt").lines().filter(|line| !line.starts_with('#'));
     let lines: Vec<Vec<&str>> = lines.map(|line| line.split_whitespace().collect()).collect();
@@ -85,6 +92,7 @@ impl Campus {
             ("eventID" | "reportID", "reports") => self.past.to_string(),
             ("eventID", "waitlist") => self.full.to_string(),
             ("eventID", "checkins") => self.today.to_string(),
+            ("eventID", "admin") => app.event(owner, json!({ "proposedDate": app.date(9) })).await.to_string(),
             ("eventID", _) => self.coming.to_string(),
             ("proposalID", resource) => {
                 let id = app.propose(owner, json!({})).await;
@@ -154,6 +162,8 @@ impl Campus {
             "/admin/users/{userID}/student-id" => json!({ "studentID": "S77" }),
             "/teams/event/{eventID}" => json!({ "email": self.subject.email, "role": "DOOR" }),
             "/announcements/event/{eventID}" => json!({ "subject": "Laptops", "body": "Bring one." }),
+            "/admin/events/{eventID}/organizer" => json!({ "userID": app.organizer().await.id }),
+            "/admin/events/{eventID}/cancel" => json!({ "reason": "A storm." }),
             "/uploads" => json!({ "name": "a.pdf", "size": 10 }),
             "/admin/users/{userID}/authority" => {
                 json!({ "adminLevel": "STANDARD_ADMIN", "adminDepartment": "FACULTY" })

@@ -7,7 +7,7 @@ use jiff::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    EventId, RequestId,
+    EventId, RequestId, UserId,
     account::{Account, Contact},
     event::{Closure, Event, EventStatus, Plan},
     proposal::{Attachment, Decision},
@@ -78,12 +78,16 @@ impl Changes {
 
     /// The event as it would be. Runs again at final approval, against the event as it is by then.
     pub fn applied_to(&self, event: &Event, seats_taken: u32, now: &ZonedDateTime) -> Result<Event> {
-        if !event.status(now.timestamp()).is_open() {
-            return Err(Error::rule("EVENT_CLOSED", "A cancelled or completed event cannot be changed."));
-        }
+        event.check_changeable(now.timestamp())?;
         let closure = match self.status {
             None => None,
             Some(EventStatus::Cancelled) => Some(Closure::Cancelled),
+            Some(EventStatus::Completed) if now.timestamp() < event.period().start => {
+                return Err(Error::rule("NOT_STARTED", "An event cannot be completed before it starts. Cancel it."));
+            }
+            Some(EventStatus::Completed) if self.reschedules() => {
+                return Err(Error::invalid("An event cannot be moved and completed by one request"));
+            }
             Some(EventStatus::Completed) => Some(Closure::Completed),
             Some(EventStatus::Upcoming | EventStatus::Ongoing) => {
                 return Err(Error::invalid(
@@ -105,6 +109,17 @@ impl Changes {
             return Err(Error::rule("CAPACITY_BELOW_REGISTRATIONS", message));
         }
         Ok(Event { plan, closure, revision: event.revision + 1, updated_at: Some(now.timestamp()), ..event.clone() })
+    }
+
+    /// A cancellation holds however late it is approved, and whatever else of the request no longer can.
+    pub(crate) fn approved_for(&self, event: &Event, seats_taken: u32, now: &ZonedDateTime) -> Result<Event> {
+        match self.applied_to(event, seats_taken, now) {
+            Err(_) if self.status == Some(EventStatus::Cancelled) && !event.is_cancelled() => {
+                let (closure, updated_at) = (Some(Closure::Cancelled), Some(now.timestamp()));
+                Ok(Event { closure, revision: event.revision + 1, updated_at, ..event.clone() })
+            }
+            outcome => outcome,
+        }
     }
 
     fn slot(&self, old: Slot, now: &ZonedDateTime) -> Result<Slot> {
@@ -173,6 +188,26 @@ impl ChangeRequest {
         let mut decided = Self { status, ..self.clone() };
         decided.history.push(decision);
         Ok(decided)
+    }
+
+    /// The request as it should be now that its event is like this, if it is not so yet.
+    pub(crate) fn following(&self, event: &Event, now: Timestamp) -> Option<Self> {
+        let mut new = Self { organizer: event.organizer.contact.clone(), ..self.clone() };
+        if let Some(department) = self.status.awaits(self.organization_type).filter(|_| event.closure.is_some()) {
+            let comment = Some(format!("The event was {}.", event.status(now).to_string().to_lowercase()));
+            let (approver, approver_name) = (UserId(0), "EMS".to_owned());
+            new.history.push(Decision {
+                id: 0,
+                approved: false,
+                approver,
+                approver_name,
+                department,
+                comment,
+                at: now,
+            });
+            new.status = ReviewStatus::Rejected;
+        }
+        (new.status != self.status || new.organizer.id != self.organizer.id).then_some(new)
     }
 
     /// The last decision's name in the audit log.

@@ -10,7 +10,7 @@ use super::{
     schedule::{Period, Slot},
     team::Member,
 };
-use crate::Error;
+use crate::{Error, Result};
 
 pub const MAX_CAPACITY: u32 = 100_000;
 
@@ -115,6 +115,11 @@ impl Event {
     /// A check-in counts only if this holds for its time, so a day that the event has moved away from earns nothing.
     pub(crate) fn is_held_on_day_of(&self, instant: Timestamp, zone: &TimeZone) -> bool {
         self.plan.slot.days().contains(&zone.to_datetime(instant).date())
+    }
+
+    pub(crate) fn check_changeable(&self, now: Timestamp) -> Result<()> {
+        let refusal = || Error::rule("EVENT_CLOSED", "A cancelled or completed event cannot be changed.");
+        self.status(now).is_open().then_some(()).ok_or_else(refusal)
     }
 
     /// When the event became, or will become, `COMPLETED`.

@@ -46,6 +46,11 @@ pub enum Job {
         bulletin: Bulletin,
         after: Option<UserId>,
     },
+    /// Makes the requests on an event, which are listed under `holder`, and its report follow a hand-over or an end.
+    FollowEvent {
+        event: EventId,
+        holder: UserId,
+    },
     /// Gives free seats to the waitlist.
     Promote {
         event: EventId,
@@ -108,7 +113,7 @@ impl Job {
             Self::Promote { .. } | Self::Erase { .. } | Self::CreditNumbers { .. } | Self::MailFormerAddress { .. } => {
                 Urgency::Prompt
             }
-            Self::Broadcast { .. } => Urgency::Prompt,
+            Self::Broadcast { .. } | Self::FollowEvent { .. } => Urgency::Prompt,
             _ => Urgency::Bulk,
         }
     }
@@ -130,6 +135,7 @@ impl Job {
             Self::MailFormerAddress { .. } => "mail-former-address",
             Self::TellRegistrants { .. } => "tell-registrants",
             Self::Broadcast { .. } => "broadcast",
+            Self::FollowEvent { .. } => "follow-event",
             Self::Promote { .. } => "promote",
             Self::RemindOfReport { .. } => "remind-of-report",
             Self::CreditAttendance { .. } | Self::CreditNumbers { .. } => "credit-attendance",

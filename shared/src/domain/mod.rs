@@ -31,6 +31,7 @@ pub mod job;
 pub mod login;
 pub mod money;
 pub mod notice;
+mod oversight;
 pub mod proposal;
 pub mod report;
 pub mod review;

@@ -8,7 +8,7 @@ use super::{
     account::{Contact, StudentNumber},
     agenda::Seated,
     change::ChangeRequest,
-    event::Event,
+    event::{Event, Plan},
     job::Bulletin,
     proposal::Proposal,
     report::{DeadlineReminder, Report, ReportStatus, Submission},
@@ -65,6 +65,10 @@ fn particulars(event: &Event) -> String {
     format!("When: {}\nWhere: {}", event.plan.slot, event.plan.venue)
 }
 
+fn why_cancelled(event: &Event) -> String {
+    event.cancellation_reason.as_ref().map_or_else(String::new, |reason| format!("\n\nReason: {reason}"))
+}
+
 impl Notice {
     fn new(to: &Contact, kind: NotificationType, subject: &str, body: String, event: Option<EventId>) -> Self {
         Self { to: to.clone(), kind, subject: subject.to_owned(), body, event }
@@ -80,7 +84,8 @@ impl Notice {
     }
 
     pub(crate) fn dropped_from_waitlist(student: &Contact, event: &Event, because: &str) -> Self {
-        let body = format!("You are no longer on the waitlist for \"{}\", because {because}.", event.plan.title);
+        let (title, why) = (&event.plan.title, why_cancelled(event));
+        let body = format!("You are no longer on the waitlist for \"{title}\", because {because}.{why}");
         Self::new(student, NotificationType::EventUpdate, "Waitlist Update", body, Some(event.id))
     }
 
@@ -97,8 +102,8 @@ impl Notice {
                 (NotificationType::EventUpdate, "Important: Event Update", body)
             }
             News::Cancelled => {
-                let body =
-                    format!("\"{title}\" ({}) has been cancelled, and your registration with it.", event.plan.slot);
+                let (slot, why) = (event.plan.slot, why_cancelled(event));
+                let body = format!("\"{title}\" ({slot}) has been cancelled, and your registration with it.{why}");
                 (NotificationType::Cancellation, "Important: Event Update", body)
             }
             News::StartsSoon { .. } => {
@@ -128,6 +133,22 @@ impl Notice {
         let part = if role == TeamRole::Door { "door staff" } else { "a co-organizer" };
         let body = format!("You are now {part} of \"{}\".\n\n{}", event.plan.title, particulars(event));
         Self::new(member, NotificationType::EventUpdate, "You Are on an Event's Team", body, Some(event.id))
+    }
+
+    pub(crate) fn cancelled_by_admin(organizer: &Contact, event: &Event) -> Self {
+        let (Plan { title, slot, .. }, why) = (&event.plan, why_cancelled(event));
+        let body = format!("An administrator has cancelled \"{title}\" ({slot}). Its registrants are being told.{why}");
+        Self::new(organizer, NotificationType::Cancellation, "Your Event Was Cancelled", body, Some(event.id))
+    }
+
+    /// For the former organizer and the new one.
+    pub(crate) fn handed_over(to: &Contact, event: &Event) -> Self {
+        let (title, name) = (&event.plan.title, &event.organizer.name);
+        let body = format!(
+            "An administrator has handed \"{title}\" to {name}, with its requests and its report.\n\n{}",
+            particulars(event)
+        );
+        Self::new(to, NotificationType::EventUpdate, "Event Handed Over", body, Some(event.id))
     }
 
     pub(crate) fn password_changed(owner: &Contact) -> Self {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     EventId, ProposalId, UserId,
-    account::Account,
+    account::{Account, Role},
     event::{Organizer, Plan},
     review::{Department, Obstacle, ReviewStatus, Reviewer, Stage, Verdict},
 };
@@ -101,6 +101,14 @@ impl Proposal {
         let mut decided = Self { status, ..self.clone() };
         decided.history.push(decision);
         Ok(decided)
+    }
+
+    /// `account` is the proposer's as it is now.
+    pub(crate) fn organizer_to_run_it(account: Option<&Account>) -> Result<Organizer> {
+        let message = "This proposal's organizer is no longer an active organizer, so nobody would run the event. \
+                       Reject it, or restore their account first.";
+        let active = account.filter(|account| account.is_active_as(Role::Organizer));
+        active.map(Organizer::from).ok_or_else(|| Error::rule("ORGANIZER_NOT_ACTIVE", message))
     }
 
     /// The last decision's name in the audit log.

@@ -21,6 +21,7 @@ pub async fn everything(app: &TestApp) {
     change_requests(app, &organizer).await;
     waitlists(app, &organizer).await;
     teams(app, &organizer).await;
+    oversight(app, &organizer).await;
     big_exports(app, &organizer).await;
     an_event_from_sign_up_to_certificates(app, &organizer).await;
     app.super_admin().await.delete("/api/auth/me").json(json!({ "currentPassword": PASSWORD })).await.expect(200);
@@ -177,6 +178,14 @@ async fn teams(app: &TestApp, organizer: &User) {
     organizer.post(&announcements).json(json!({ "subject": "Laptops", "body": "Bring one." })).await.expect(201);
     read(organizer, &[&team, &announcements, "/api/teams/me"]).await;
     organizer.delete(format!("{team}/{}", helper.id)).await.expect(200);
+}
+
+async fn oversight(app: &TestApp, organizer: &User) {
+    let (event, admin) = (app.event(organizer, json!({})).await, app.super_admin().await);
+    app.request_change(organizer, event, json!({ "updatedVenue": "Gym" })).await;
+    let successor = json!({ "userID": app.organizer().await.id });
+    admin.put(format!("/api/admin/events/{event}/organizer")).json(successor).await.expect(200);
+    admin.post(format!("/api/admin/events/{event}/cancel")).json(json!({ "reason": "A storm." })).await.expect(200);
 }
 
 /// A few oversized rows stand in for the many thousands that make an export too big for Lambda.

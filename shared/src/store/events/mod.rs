@@ -3,6 +3,7 @@
 mod announcements;
 pub(super) mod catalogue;
 mod counts;
+mod oversight;
 pub(super) mod pages;
 mod teams;
 mod timetable;
@@ -69,6 +70,10 @@ pub(crate) fn block_condition(block: &Block, also: &str) -> Expression {
 }
 
 impl Tx {
+    pub(crate) fn require_revision_of(&mut self, event: &Event) {
+        self.check(event.key(), Expression::new("#revision = :revision", [(":revision", number(event.revision))]));
+    }
+
     /// Replaces all of an event's blocks, provided that none has changed since `old` was read.
     pub(crate) fn rewrite_blocks(&mut self, old: &Seating, new: &[Block]) {
         let unchanged = |index: usize| {

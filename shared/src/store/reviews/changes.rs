@@ -7,7 +7,7 @@ use futures::try_join;
 use crate::{
     Result,
     domain::{
-        RequestId, UserId,
+        EventId, RequestId, UserId,
         account::Account,
         audit::{Actor, Entity},
         change::{Ask, ChangeRequest, Changes},
@@ -16,13 +16,14 @@ use crate::{
         notice::Notice,
         proposal::{Attachment, Decision},
         review::{Department, ReviewStatus, Reviewer, Stage, Verdict},
+        seats::Seating,
     },
     store::{
         Bounded, LIST_LIMIT, Provisional, Store, Stored, Tx,
         accounts::user_partition,
         ids::Counter,
         reviews::proposals::queue_partition,
-        table::{Key, Range, Record, padded},
+        table::{Expression, Key, Range, Record, number, padded},
     },
 };
 
@@ -114,17 +115,21 @@ impl Store {
             let old = self.stored_request(id).await?;
             let mut tx = self.tx();
             let new = old.decided(verdict, Decision::new(decision_id, reviewer, verdict, tx.now))?;
-            let (applied, mut frees_waitlist) = (new.status == ReviewStatus::Approved, false);
+            let seating = self.seating(new.event).await?;
+            let (applied, mut is_closed) = (new.status == ReviewStatus::Approved, false);
             if applied {
-                frees_waitlist = self.apply_change(&mut tx, &new, notify).await?;
+                is_closed = self.apply_change(&mut tx, &new, &seating, notify)?.closure.is_some();
             } else {
-                tx.tell_of_decision(&new, &self.event(new.event).await?, stage);
+                tx.tell_of_decision(&new, &seating.event, stage);
             }
             tx.replace(&old, &new);
             tx.audit(&reviewer.actor, new.action(stage), Entity::Event, new.event.0);
             if attempts.commit(tx).await? {
-                if frees_waitlist {
+                if applied && seating.is_queueing() {
                     self.promote_without_waiting_for_the_worker(new.event).await;
+                }
+                if is_closed {
+                    self.follow_without_waiting_for_the_worker(new.event, seating.event.organizer.contact.id).await;
                 }
                 return Ok(new.status);
             }
@@ -134,11 +139,9 @@ impl Store {
         }
     }
 
-    /// Says whether the event has a waitlist, which the change may have to seat or dismiss.
-    async fn apply_change(&self, tx: &mut Tx, request: &ChangeRequest, notify: Notify) -> Result<bool> {
-        let seating = self.seating(request.event).await?;
-        let event = request.changes.applied_to(&seating.event, seating.taken(), &self.clock.zoned_now())?;
-        self.save_event(tx, Some(&seating), &event)?;
+    fn apply_change(&self, tx: &mut Tx, request: &ChangeRequest, seating: &Seating, notify: Notify) -> Result<Event> {
+        let event = request.changes.approved_for(&seating.event, seating.taken(), &self.clock.zoned_now())?;
+        self.save_event(tx, Some(seating), &event)?;
         tx.tell_of_decision(request, &event, Stage::L3);
         if notify == Notify::Everyone || request.changes.moves_or_cancels() {
             let news = if event.is_cancelled() { News::Cancelled } else { News::Changed };
@@ -151,7 +154,15 @@ impl Store {
         if seating.is_queueing() {
             tx.enqueue(Job::Promote { event: event.id });
         }
-        Ok(seating.is_queueing())
+        if event.closure.is_some() {
+            tx.enqueue(Job::FollowEvent { event: event.id, holder: event.organizer.contact.id });
+        }
+        Ok(event)
+    }
+
+    pub(crate) async fn requests_on(&self, event: EventId, holder: UserId) -> Result<Vec<Stored<ChangeRequest>>> {
+        let on_event = Expression::new("#event = :event", [(":event", number(event))]);
+        self.first_stored(Range::prefixed(user_partition(holder), PREFIX).filtered(on_event), usize::MAX).await
     }
 
     async fn stored_request(&self, id: RequestId) -> Result<Stored<ChangeRequest>> {

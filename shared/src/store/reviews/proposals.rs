@@ -113,6 +113,9 @@ impl Store {
             let mut tx = self.tx();
             let mut new = old.decided(verdict, Decision::new(decision_id, reviewer, verdict, tx.now))?;
             if new.status == ReviewStatus::Approved {
+                let account = self.stored_account_of(&new.organizer.contact).await?;
+                new.organizer = Proposal::organizer_to_run_it(account.as_deref())?;
+                account.inspect(|account| tx.require_unchanged(account));
                 let id = *new.event.insert(self.next_id(Counter::Event).await?);
                 let event = Event::new(id, new.organizer.clone(), new.plan.clone(), tx.now);
                 self.save_event(&mut tx, None, &event)?;
