@@ -461,10 +461,12 @@ Resources:
         - Statement:
             - Effect: Allow
               Resource: !GetAtt Table.Arn
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem]
             - {Effect: Allow, Resource: !Ref JwtSecret, Action: [secretsmanager:GetSecretValue]}
       Events:
         Post: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/checkins/event/{eventID}"}}
+        List: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/checkins/event/{eventID}"}}
+        Undo: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/api/checkins/event/{eventID}"}}
 
   CalendarFunction:
     Type: AWS::Serverless::Function

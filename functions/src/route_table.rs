@@ -64,7 +64,10 @@ functions! {
         token waitlist::join_waitlist,
         token waitlist::leave_waitlist,
         token waitlist::my_waitlists;
-    CHECKINS "checkins": token checkins::check_in;
+    CHECKINS "checkins":
+        token checkins::check_in,
+        token checkins::list_check_ins,
+        token checkins::undo_check_in;
     TEAMS "teams":
         token teams::add_member,
         token teams::get_team,

@@ -89,6 +89,7 @@ async fn perform(app: &App, claim: &Claim) -> Result<()> {
         Job::Broadcast { event, audience, bulletin, after } => {
             return store.broadcast(claim, *event, *audience, bulletin, *after).await;
         }
+        Job::FollowAccount { user, by } => return store.follow_account(claim, *user, *by).await,
         Job::Erase { user, audit_after } => return store.finish_erasure(claim, *user, *audit_after).await,
         Job::Promote { event } => return store.run_promotion(claim, *event).await,
         Job::RemindOfReport { report, deadline } => return store.remind_of_report(claim, *report, *deadline).await,

@@ -15,6 +15,7 @@ mod command;
 mod consistency;
 mod costs;
 mod dashboards;
+mod door;
 mod events;
 mod faults;
 mod files;

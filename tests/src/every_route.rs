@@ -105,7 +105,10 @@ impl Campus {
             ("requestID", _) => {
                 app.request_change(owner, self.coming, json!({ "updatedVenue": "Gym" })).await.to_string()
             }
-            ("registrationID", _) => student.registration(self.coming).await.to_string(),
+            ("registrationID", _) => {
+                student.sign_up(self.coming).await.expect(201);
+                student.registration(self.coming).await.to_string()
+            }
             ("notificationID", _) => {
                 app.run_worker().await;
                 owner.get("/api/notifications").await.column("notificationID")[0].to_string()
@@ -158,6 +161,7 @@ impl Campus {
             "/admin/proposals/{proposalID}/reject" | "/updates/{requestID}/reject" => {
                 json!({ "rejectionReason": "No." })
             }
+            "/checkins/event/{eventID}" if row.method == "DELETE" => return request.query("userID", self.student.id),
             "/checkins/event/{eventID}" => json!({ "studentID": self.student.student_id }),
             "/admin/users/{userID}/student-id" => json!({ "studentID": "S77" }),
             "/teams/event/{eventID}" => json!({ "email": self.subject.email, "role": "DOOR" }),

@@ -6,9 +6,10 @@ use jiff::{Timestamp, ZonedDateTime, civil::DateTime};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    EventId,
+    EventId, UserId,
     account::{Account, Contact, StudentNumber},
     event::Event,
+    report::Report,
     text,
 };
 use crate::{Error, Result};
@@ -32,6 +33,12 @@ pub struct CheckIn {
     pub(crate) number: Option<StudentNumber>,
 }
 
+/// Someone who has come through the door.
+pub enum Arrived {
+    Number(StudentNumber),
+    Account(UserId),
+}
+
 impl CheckIn {
     pub(crate) fn new(event: EventId, student: &Account, kind: AttendanceType, at: Timestamp) -> Self {
         let (name, number) = (Some(student.full_name()), student.student_number().cloned());
@@ -40,6 +47,32 @@ impl CheckIn {
 
     pub(crate) fn repeated(first: DateTime) -> Error {
         Error::rule("ALREADY_CHECKED_IN", format!("Already checked in at {first}."))
+    }
+
+    pub(crate) fn not_found() -> Error {
+        Error::not_found("CHECK_IN_NOT_FOUND", "This student is not checked in.")
+    }
+
+    /// The name and number given at the door. `None` for format 1 and for an erased account.
+    pub fn as_admitted(&self) -> Option<(String, Option<StudentNumber>)> {
+        Some((self.name.clone()?, self.number.clone()))
+    }
+
+    pub(crate) fn has_number(&self, number: &StudentNumber) -> bool {
+        self.number.as_ref().is_some_and(|own| text::fold(own.as_str()) == text::fold(number.as_str()))
+    }
+
+    /// Undoing takes hours away, so door staff may only while the door is open, and nobody once the report is approved.
+    pub(crate) fn check_undoable(
+        event: &Event,
+        by: &Account,
+        report: Option<&Report>,
+        now: &ZonedDateTime,
+    ) -> Result<()> {
+        if report.is_some_and(|report| report.status.is_approved()) {
+            return Err(Error::rule("REPORT_APPROVED", "The event's report is approved, so its check-ins are final."));
+        }
+        if event.is_run_by(by) { Ok(()) } else { Self::check_open(event, now) }
     }
 
     pub fn check_open(event: &Event, now: &ZonedDateTime) -> Result<()> {

@@ -47,6 +47,11 @@ impl Listing {
         self.folded_title.contains(folded)
     }
 
+    pub(crate) fn needs_its_organizer(&self, now: Timestamp) -> bool {
+        self.status(now).is_open()
+            || matches!(self.report_status(now), Some(ReportStatus::NotSubmitted | ReportStatus::Rejected))
+    }
+
     /// `None` until the event is completed.
     pub fn report_status(&self, now: Timestamp) -> Option<ReportStatus> {
         (self.status(now) == EventStatus::Completed).then_some(self.report)

@@ -51,6 +51,11 @@ pub enum Job {
         event: EventId,
         holder: UserId,
     },
+    /// Makes seats, events and files follow a change to an account. `by` is the admin who made it, if one did.
+    FollowAccount {
+        user: UserId,
+        by: Option<UserId>,
+    },
     /// Gives free seats to the waitlist.
     Promote {
         event: EventId,
@@ -113,7 +118,7 @@ impl Job {
             Self::Promote { .. } | Self::Erase { .. } | Self::CreditNumbers { .. } | Self::MailFormerAddress { .. } => {
                 Urgency::Prompt
             }
-            Self::Broadcast { .. } | Self::FollowEvent { .. } => Urgency::Prompt,
+            Self::Broadcast { .. } | Self::FollowEvent { .. } | Self::FollowAccount { .. } => Urgency::Prompt,
             _ => Urgency::Bulk,
         }
     }
@@ -136,6 +141,7 @@ impl Job {
             Self::TellRegistrants { .. } => "tell-registrants",
             Self::Broadcast { .. } => "broadcast",
             Self::FollowEvent { .. } => "follow-event",
+            Self::FollowAccount { .. } => "follow-account",
             Self::Promote { .. } => "promote",
             Self::RemindOfReport { .. } => "remind-of-report",
             Self::CreditAttendance { .. } | Self::CreditNumbers { .. } => "credit-attendance",

@@ -33,6 +33,7 @@ pub mod money;
 pub mod notice;
 mod oversight;
 pub mod proposal;
+pub(crate) mod removal;
 pub mod report;
 pub mod review;
 pub mod schedule;

@@ -7,10 +7,12 @@ use super::{
     EventId, NotificationId, UserId,
     account::{Contact, StudentNumber},
     agenda::Seated,
+    catalogue::Listing,
     change::ChangeRequest,
     event::{Event, Plan},
     job::Bulletin,
     proposal::Proposal,
+    removal::Removal,
     report::{DeadlineReminder, Report, ReportStatus, Submission},
     review::{ReviewStatus, Stage},
     seats::Registration,
@@ -83,6 +85,11 @@ impl Notice {
         Self::new(&registration.student, kind, "Registration Confirmed", body, Some(event.id))
     }
 
+    pub(crate) fn seat_removed(student: &Contact, event: &Event, why: Removal) -> Self {
+        let body = format!("Your seat at \"{}\" ({}) is gone, because {why}.", event.plan.title, event.plan.slot);
+        Self::new(student, NotificationType::Cancellation, "Registration Cancelled", body, Some(event.id))
+    }
+
     pub(crate) fn dropped_from_waitlist(student: &Contact, event: &Event, because: &str) -> Self {
         let (title, why) = (&event.plan.title, why_cancelled(event));
         let body = format!("You are no longer on the waitlist for \"{title}\", because {because}.{why}");
@@ -149,6 +156,18 @@ impl Notice {
             particulars(event)
         );
         Self::new(to, NotificationType::EventUpdate, "Event Handed Over", body, Some(event.id))
+    }
+
+    /// For the admin who has just taken an organizer's powers.
+    pub(crate) fn left_without_organizer(admin: &Contact, name: &str, events: &[&Listing]) -> Self {
+        let lines = Vec::from_iter(events.iter().take(50).map(|it| format!("Event {}: {}", it.id, it.title)));
+        let body = format!(
+            "{name} can no longer organize, and has {} events that are not over or still need a report. Hand them to \
+             another organizer, or cancel them.\n\n{}",
+            events.len(),
+            lines.join("\n")
+        );
+        Self::new(admin, NotificationType::Account, "Events Without an Organizer", body, None)
     }
 
     pub(crate) fn password_changed(owner: &Contact) -> Self {

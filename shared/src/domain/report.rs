@@ -195,16 +195,16 @@ impl Report {
         (sent == needed).then_some(()).ok_or_else(|| Error::rule("PHOTO_COUNT", message))
     }
 
-    /// An undeclared attendee count is taken from the attendance's `rows` and an undeclared feedback count is 0, so
-    /// leaving either out evades nothing.
+    /// The rule applies only if a feedback count is declared. An undeclared attendee count is taken from the `rows`.
     pub fn check_feedback(&self, declared: &Declared, rows: usize) -> Result<()> {
-        if self.organization_type != OrganizationType::StudentAssociation {
+        let (OrganizationType::StudentAssociation, Some(given)) = (self.organization_type, declared.feedback_count)
+        else {
             return Ok(());
-        }
+        };
         let attendees = declared.attendee_count.map(|count| count as usize).or((rows > 0).then_some(rows));
         let attendees =
             attendees.ok_or_else(|| Error::invalid("attendeeCount is required when there is no attendance"))?;
-        let (needed, given) = (attendees.div_ceil(2), declared.feedback_count.unwrap_or(0) as usize);
+        let (needed, given) = (attendees.div_ceil(2), given as usize);
         let message = format!(
             "Feedback count insufficient. Required: at least {needed} (50% of {attendees} attendees), got {given}"
         );

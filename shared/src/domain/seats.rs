@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     EventId, RegistrationId,
     account::{Account, Contact},
+    agenda::Seated,
     event::Event,
     secret::{self, random_token},
 };
@@ -153,11 +154,14 @@ pub struct Registration {
     pub student: Contact,
     pub registered_at: Timestamp,
     ticket_secret: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    from_waitlist: bool,
 }
 
 impl Registration {
-    pub(crate) fn new(id: RegistrationId, event: EventId, student: Contact, now: Timestamp) -> Self {
-        Self { id, event, student, registered_at: now, ticket_secret: random_token().to_uppercase() }
+    pub(crate) fn new(id: RegistrationId, event: EventId, student: Contact, how: Seated, now: Timestamp) -> Self {
+        let (ticket_secret, from_waitlist) = (random_token().to_uppercase(), how == Seated::FromWaitlist);
+        Self { id, event, student, registered_at: now, ticket_secret, from_waitlist }
     }
 
     /// For people to quote; it opens no door. An odd multiplier keeps the codes distinct for 2^32 ids.
@@ -189,12 +193,23 @@ impl Registration {
         (self.student.id == student.id).then_some(()).ok_or_else(refusal)
     }
 
-    pub(crate) fn check_cancellable(event: &Event, now: Timestamp) -> Result<()> {
-        if now.duration_until(event.period().start) < CANCELLATION_NOTICE || event.completes_at() <= now {
+    /// Nobody chooses when their turn comes, so a promotion can be declined for a day, however near the start.
+    pub(crate) fn check_cancellable(&self, event: &Event, now: Timestamp) -> Result<()> {
+        let is_late = |at: Timestamp| at.duration_until(event.period().start) < CANCELLATION_NOTICE;
+        let may_decline =
+            self.from_waitlist && (is_late(self.registered_at) || now < self.registered_at + CANCELLATION_NOTICE);
+        if (is_late(now) && !may_decline) || event.completes_at() <= now {
             let message = "Cancellation Policy: You must provide at least 24 hours notice to cancel your registration.";
             return Err(Error::rule("CANCELLATION_TOO_LATE", message));
         }
         Ok(())
+    }
+
+    pub(crate) fn check_removable(event: &Event, by: &Account, now: Timestamp) -> Result<()> {
+        if !event.is_run_by(by) && !by.is_staff() {
+            return Err(Error::access_denied("ACCESS_DENIED"));
+        }
+        event.check_changeable(now)
     }
 
     pub fn not_found(id: RegistrationId) -> Error {

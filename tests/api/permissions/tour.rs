@@ -234,7 +234,11 @@ async fn an_event_from_sign_up_to_certificates(app: &TestApp, organizer: &User) 
 
     app.set(event.start);
     let code = json!({ "code": ticket.string("code") });
-    organizer.post(format!("/api/checkins/event/{event}")).json(code).await.expect(201);
+    let door = format!("/api/checkins/event/{event}");
+    organizer.post(&door).json(&code).await.expect(201);
+    organizer.delete(&door).query("userID", student.id).await.expect(200);
+    organizer.post(&door).json(&code).await.expect(201);
+    organizer.get(&door).await.expect(200);
     app.set(event.end);
     app.run_worker().await;
     report(organizer, &admin, event).await;

@@ -1,4 +1,5 @@
-//! Random rounds of simultaneous sign-ups, cancellations, joins, leaves and changes of capacity, with all faults on.
+//! Random rounds of simultaneous sign-ups, cancellations, removals, joins, leaves and changes of capacity and team, with
+//! all faults on.
 //!
 //! The model is what each student has been told. After each round the API must agree with it, and the only thing
 //! that may have happened to a student unasked is that their turn on a waitlist came.
@@ -38,6 +39,7 @@ enum Action {
     Join,
     Leave,
     Cancel { registration: u64 },
+    BeRemoved { registration: u64 },
 }
 
 /// Each student's standing at each event.
@@ -92,7 +94,7 @@ fn check_students(event: usize, (before, after): (&Standings, &Standings), acts:
         // Their turn came, or it did not; they leave the line with no seat only because of a clash.
         let may_follow_a_wait = is != Standing::Out || (0..TIMES.len()).any(held_overlap);
         let is_right = match act.map(|(action, answer)| (*action, answer.status(), answer)) {
-            Some((Action::Cancel { .. } | Action::Leave, 200, _)) => is == Standing::Out,
+            Some((Action::Cancel { .. } | Action::BeRemoved { .. } | Action::Leave, 200, _)) => is == Standing::Out,
             Some((Action::Join, 201, answer)) if answer.data()["status"] == "WAITING" => may_follow_a_wait,
             Some((Action::SignUp | Action::Join, 201, _)) => is.is_seated(),
             Some((Action::Leave, 404, _)) => is.position().is_none() && may_follow_a_wait,
@@ -152,7 +154,8 @@ impl Campus {
                     (Standing::Out, 0..2) | (Standing::Waiting { .. }, 0) => Action::SignUp,
                     (Standing::Out, 2..5) => Action::Join,
                     (Standing::Waiting { .. }, 1) => Action::Leave,
-                    (Standing::Seated { registration }, 0..4) => Action::Cancel { registration },
+                    (Standing::Seated { registration }, 0..3) => Action::Cancel { registration },
+                    (Standing::Seated { registration }, 3) => Action::BeRemoved { registration },
                     _ => continue,
                 };
                 planned.push(((student, event), action));
@@ -167,7 +170,8 @@ impl Campus {
             assert!(answer.status() == 200 || answer.code() == "CAPACITY_BELOW_REGISTRATIONS", "{answer:?}");
             seen.extend((answer.status() == 200).then(|| "resized".to_owned()));
         };
-        tokio::join!(acts, resize).0.into_iter().collect()
+        let team = self.change_team(self.events[rng.usize(..TIMES.len())]);
+        tokio::join!(acts, resize, team).0.into_iter().collect()
     }
 
     /// The last approval of a change of capacity, unless the request is refused outright.
@@ -191,7 +195,17 @@ impl Campus {
             Action::Join => student.join_waitlist(event).await,
             Action::Leave => student.delete(format!("/api/waitlist/event/{event}")).await,
             Action::Cancel { registration } => student.delete(format!("/api/registrations/{registration}")).await,
+            Action::BeRemoved { registration } => {
+                self.organizer.delete(format!("/api/registrations/{registration}")).await
+            }
         }
+    }
+
+    /// Each of these rewrites the event with all its seats, as a change of capacity does.
+    async fn change_team(&self, event: Event) {
+        let (team, helper) = (format!("/api/teams/event/{event}"), &self.students[0]);
+        self.organizer.post(&team).json(json!({ "email": helper.email, "role": "DOOR" })).await.expect(201);
+        self.organizer.delete(format!("{team}/{}", helper.id)).await.expect(200);
     }
 
     /// As each student sees them.

@@ -116,7 +116,9 @@ impl<'a> Dashboard<'a> {
         match me.role() {
             Role::Student => dashboard.fill_for_student().await?,
             Role::Organizer => dashboard.fill_for_organizer().await?,
-            Role::Admin => dashboard.fill_for_admin().await?,
+            Role::Admin if me.is_staff() => dashboard.fill_for_admin().await?,
+            // Their first screen is no error, and shows nothing until they are given a department.
+            Role::Admin => {}
         }
         Ok((dashboard.stats, dashboard.truncated))
     }
@@ -192,15 +194,14 @@ impl<'a> Dashboard<'a> {
     }
 
     async fn fill_for_admin(&mut self) -> Result<()> {
-        self.me.require(self.me.is_staff())?;
         let (store, now, department) = (self.app.store(), self.app.clock().now(), self.me.department());
         // A super admin with no department sees how much waits at the first stage.
         let queues = department.map_or(vec![Department::YouthUnion, Department::StudentAssociation], |own| vec![own]);
         let (catalogue, [students, organizers], proposals, updates) = try_join!(
             store.catalogue(),
             store.count_accounts([Role::Student, Role::Organizer]),
-            try_join_all(queues.into_iter().map(|queue| store.count_proposals_awaiting(queue))),
-            try_join_all(department.map(|queue| store.count_changes_awaiting(queue))),
+            try_join_all(queues.iter().map(|queue| store.count_proposals_awaiting(*queue))),
+            try_join_all(queues.iter().map(|queue| store.count_changes_awaiting(*queue))),
         )?;
         let ids = Bounded::cut(catalogue.select(now, |event| !event.is_cancelled()), MAX_CAMPUS_EVENTS);
 

@@ -3,8 +3,8 @@
 use axum::extract::State;
 use ems_shared::{
     App, Error, Result,
-    auth::{Student, Verified},
-    domain::{EventId, RegistrationId, seats::Registration},
+    auth::{Caller, Student, Verified},
+    domain::{EventId, RegistrationId, account::Role, seats::Registration},
     http::{Id, Reply},
 };
 use qrcode::{QrCode, render::svg};
@@ -79,14 +79,23 @@ pub(crate) async fn my_registrations(
     Ok(Reply::list("Registrations retrieved successfully", mine.with(mine.items.iter().filter_map(view).collect())))
 }
 
-/// Give back a seat, at least 24 hours before the start (its student)
+/// Give back a seat (its student), or remove an attendee (the event's organizers, admins)
+///
+/// A student must do so 24 hours before the start, or within a day of getting the seat from the waitlist. A removal is
+/// possible until the end, and is mailed.
 #[utoipa::path(delete, path = "/api/registrations/{registrationID}", tag = "Registrations", responses((status = 200)))]
 pub(crate) async fn cancel_registration(
     State(app): State<App>,
-    Student(me): Student,
+    me: Caller,
     Id(id): Id<RegistrationId>,
 ) -> Result<Reply> {
-    app.store().cancel_registration(id, &me).await?;
+    match me.role() {
+        Role::Student => app.store().cancel_registration(id, &me).await?,
+        role => {
+            me.require(role == Role::Organizer || me.is_staff())?;
+            app.store().remove_attendee(id, &me, &me.actor()).await?;
+        }
+    }
     Ok(Reply::ok("Registration cancelled", ()))
 }
 

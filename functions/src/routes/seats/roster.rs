@@ -1,14 +1,14 @@
 //! Who has a seat at an event.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use axum::extract::State;
 use ems_shared::{
     App, Error, Result,
     auth::Caller,
     domain::{
-        EventId,
-        account::{Account, Email, Role},
+        EventId, RegistrationId, UserId,
+        account::{Account, Email, Role, StudentNumber},
         seats::Registration,
     },
     files::Export,
@@ -32,7 +32,8 @@ const ROWS_PER_READ: usize = 2000;
 async fn roster<T>(
     app: &App,
     caller: &Caller,
-    (id, limit): (EventId, usize),
+    id: EventId,
+    limit: usize,
     row: impl Fn(&Registration, &Account) -> T,
 ) -> Result<Bounded<T>> {
     caller.require(caller.role() == Role::Organizer || caller.is_staff())?;
@@ -57,6 +58,11 @@ async fn roster<T>(
 pub(crate) struct Participant {
     name: String,
     email: Email,
+    #[serde(rename = "studentID")]
+    student_id: Option<StudentNumber>,
+    /// To remove them.
+    #[serde(rename = "registrationID")]
+    registration_id: RegistrationId,
 }
 
 /// An event's participants (its organizer, or an admin)
@@ -67,22 +73,32 @@ pub(crate) async fn participants(
     caller: Caller,
     Id(id): Id<EventId>,
 ) -> Result<Reply<Vec<Participant>>> {
-    let row =
-        |_: &Registration, student: &Account| Participant { name: student.full_name(), email: student.email.clone() };
-    Ok(Reply::list("Participants fetched", roster(&app, &caller, (id, MAX_PARTICIPANTS), row).await?))
+    let row = |seat: &Registration, student: &Account| Participant {
+        name: student.full_name(),
+        email: student.email.clone(),
+        student_id: student.student_number().cloned(),
+        registration_id: seat.id,
+    };
+    Ok(Reply::list("Participants fetched", roster(&app, &caller, id, MAX_PARTICIPANTS, row).await?))
 }
 
-/// The participants with their check-in times, for a spreadsheet (its organizer, or an admin)
+/// The participants with their check-in times, and then the walk-ins, for a spreadsheet (its organizer, or an admin)
 #[utoipa::path(get, path = "/api/registrations/event/{eventID}/participants.csv", tag = "Registrations",
     responses((status = 200, content_type = "text/csv", body = String), (status = 302, description = BARE)))]
 pub(crate) async fn participants_csv(State(app): State<App>, caller: Caller, Id(id): Id<EventId>) -> Result<Download> {
     let wall = |instant| WallTime::of(instant, app.clock()).to_string().replace('T', " ");
-    let row = |seat: &Registration, student: &Account| {
+    let row = |student: &Account, registered_at: String| {
         let number = student.student_number().map(|number| number.as_str().to_owned()).unwrap_or_default();
-        (student.id, [student.full_name(), student.email.to_string(), number, wall(seat.registered_at)])
+        (student.id, [student.full_name(), student.email.to_string(), number, registered_at])
     };
-    let rows = roster(&app, &caller, (id, usize::MAX), row).await?.items;
-    let arrivals: HashMap<_, _> = app.store().check_ins(id).await?.iter().map(|one| (one.student.id, one.at)).collect();
+    let mut rows = roster(&app, &caller, id, usize::MAX, |seat, it| row(it, wall(seat.registered_at))).await?.items;
+    let (mut check_ins, seated) =
+        (app.store().check_ins(id).await?, HashSet::<UserId>::from_iter(rows.iter().map(|it| it.0)));
+    let arrivals: HashMap<_, _> = check_ins.iter().map(|one| (one.student.id, one.at)).collect();
+    check_ins.retain(|one| !seated.contains(&one.student.id));
+    check_ins.sort_by_key(|one| one.at);
+    let walk_ins = app.store().accounts(&Vec::from_iter(check_ins.iter().map(|one| one.student.clone()))).await?;
+    rows.extend(check_ins.iter().filter_map(|one| Some(row(walk_ins.get(&one.student.id)?, String::new()))));
     let rows = rows.into_iter().map(|(student, cells)| {
         cells.into_iter().chain([arrivals.get(&student).map(|at| wall(*at)).unwrap_or_default()]).collect()
     });

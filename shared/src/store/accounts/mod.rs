@@ -1,6 +1,7 @@
 //! Accounts, keyed by e-mail address: the key makes the address unique, and a token's `sub` finds it in one read.
 
 mod addresses;
+mod consequences;
 pub(super) mod directory;
 mod erasure;
 mod export;
@@ -18,9 +19,10 @@ use crate::{
     Error, Result,
     domain::{
         UserId,
-        account::{Account, AccountStatus, AdminChange, Contact, Email, NewAccount},
+        account::{Account, AccountStatus, AdminChange, Contact, Email, NewAccount, Role},
         allowance::Limit,
         audit::{Actor, Entity},
+        event::Organizer,
         identity::AddressProof,
         job::Job,
     },
@@ -195,6 +197,9 @@ impl Store {
             }
             let mut tx = self.tx();
             self.save_account(&mut tx, Some(&old), &new).await?;
+            if new.role() == Role::Organizer && Organizer::from(&new) != Organizer::from(&old.value) {
+                tx.enqueue(Job::FollowAccount { user: new.id, by: None });
+            }
             tx.audit(actor, "UPDATE_PROFILE", Entity::User, new.id.0);
             if attempts.commit(tx).await? {
                 return Ok(new);
@@ -216,6 +221,9 @@ impl Store {
             let mut tx = self.tx();
             tx.require_unchanged(&admin);
             self.save_account(&mut tx, Some(&old), &new).await?;
+            if old.role() != Role::Admin && old.is_active() && !new.is_active_as(old.role()) {
+                tx.enqueue(Job::FollowAccount { user, by: Some(admin.id) });
+            }
             tx.audit(actor, change.action(), Entity::User, user.0);
             if attempts.commit(tx).await? {
                 return Ok(());

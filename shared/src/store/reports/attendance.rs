@@ -11,8 +11,10 @@ use crate::{
     domain::{
         EventId, ReportId, UserId,
         account::{Account, Contact, StudentNumber},
-        attendance::{AttendanceType, Attendee, CheckIn},
+        attendance::{Arrived, AttendanceType, Attendee, CheckIn},
+        audit::{Actor, Entity},
         event::Event,
+        removal::{Removal, VoidTicket},
         seats::Registration,
         spelling::plain,
     },
@@ -20,7 +22,7 @@ use crate::{
     store::{
         Store, Tx,
         accounts::numbers::{NumberClaim, claim_key},
-        seats::registrations::roster_key,
+        seats::{registrations::roster_key, removals::void_ticket_key},
         table::{Key, Range, Record, padded},
     },
 };
@@ -79,10 +81,11 @@ impl Tx {
 
 impl Store {
     pub async fn ticket_holder(&self, event: EventId, code: &str) -> Result<Contact> {
-        let registration = match Registration::id_on_ticket(code) {
-            Some(id) => self.find_registration(id).await?,
-            None => None,
-        };
+        let Some(id) = Registration::id_on_ticket(code) else { return Registration::ticket_holder(None, code, event) };
+        let registration = self.find_registration(id).await?;
+        if registration.is_none() {
+            self.value::<VoidTicket>(void_ticket_key(id)).await?.map_or(Ok(()), |void| void.check_is_not(code))?;
+        }
         Registration::ticket_holder(registration.as_deref(), code, event)
     }
 
@@ -92,6 +95,7 @@ impl Store {
 
     /// The check-in is written only if there is none, so of two doors one admits.
     pub async fn admit(&self, event: &Event, student: &Account) -> Result<CheckIn> {
+        Removal::check_admissible(student)?;
         let mut attempts = self.attempts();
         loop {
             let earlier = self.get::<CheckIn>(check_in_key(event.id, student.id));
@@ -105,6 +109,29 @@ impl Store {
             tx.save(earlier.as_ref(), &check_in);
             if attempts.commit(tx).await? {
                 return Ok(check_in);
+            }
+        }
+    }
+
+    pub async fn undo_check_in(&self, event: &Event, by: &Account, actor: &Actor, who: &Arrived) -> Result<()> {
+        let (check_ins, report) = try_join!(self.check_ins(event.id), self.report(event.id.report()))?;
+        CheckIn::check_undoable(event, by, report.as_ref(), &self.clock.zoned_now())?;
+        let student = match who {
+            Arrived::Account(user) => *user,
+            Arrived::Number(number) => match check_ins.iter().find(|check_in| check_in.has_number(number)) {
+                Some(check_in) => check_in.student.id,
+                None => self.holder_of(number).await?.ok_or_else(CheckIn::not_found)?.id,
+            },
+        };
+        let mut attempts = self.attempts();
+        loop {
+            let check_in =
+                self.get::<CheckIn>(check_in_key(event.id, student)).await?.ok_or_else(CheckIn::not_found)?;
+            let mut tx = self.tx();
+            tx.remove(&check_in);
+            tx.audit(actor, "CHECK_IN_UNDONE", Entity::Event, event.id.0);
+            if attempts.commit(tx).await? {
+                return Ok(());
             }
         }
     }

@@ -9,6 +9,7 @@ mod arrivals;
 mod line;
 pub(super) mod promotion;
 pub(super) mod registrations;
+pub(super) mod removals;
 mod turns;
 pub(super) mod waitlist;
 
@@ -45,7 +46,7 @@ impl Bookings {
         let take = Expression::new("ADD #taken :one", [(":one", number(1))]);
         tx.update(block_key(event.id, block), take, Some(has_room));
         let agenda = self.save(tx, event.id, |agenda| agenda.events.push(event.id));
-        let registration = Registration::new(id, event.id, self.student.clone(), tx.now);
+        let registration = Registration::new(id, event.id, self.student.clone(), how, tx.now);
         tx.add_registration(&registration);
         if agenda.is_told_of_seat(event.id, how) {
             let urgency = if how == Seated::FromWaitlist { Urgency::Prompt } else { Urgency::Bulk };
@@ -107,7 +108,7 @@ impl Store {
     pub async fn cancel_registration(&self, id: RegistrationId, student: &Account) -> Result<()> {
         let own_wish = |tx: &mut Tx, seat: &Registration, event: &Event| {
             seat.check_held_by(student)?;
-            Registration::check_cancellable(event, tx.now)
+            seat.check_cancellable(event, tx.now)
         };
         self.release_seat(id, own_wish).await
     }
