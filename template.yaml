@@ -364,6 +364,7 @@ Resources:
         List: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /api/proposals}}
         Submit: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/proposals}}
         Resubmit: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: PUT, Path: "/api/proposals/{proposalID}/resubmit"}}
+        Withdraw: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/api/proposals/{proposalID}"}}
 
   ReviewsFunction:
     Type: AWS::Serverless::Function

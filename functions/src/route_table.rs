@@ -36,7 +36,8 @@ functions! {
     PROPOSALS "proposals":
         token proposals::my_proposals,
         token proposals::propose,
-        token proposals::resubmit_proposal;
+        token proposals::resubmit_proposal,
+        token proposals::withdraw_proposal;
     REVIEWS "reviews":
         token decisions::review_queue,
         token decisions::pending_proposals,

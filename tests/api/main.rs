@@ -31,6 +31,7 @@ mod permissions;
 mod personal_data;
 mod properties;
 mod proposals;
+mod queues;
 mod reminders;
 mod reports;
 mod schedules;

@@ -109,8 +109,7 @@ async fn resubmitting_the_proposal_as_it_was_received_keeps_only_its_own_attachm
 
     let received = organizer.get("/api/proposals").await.list().remove(0);
     let earlier: Value = serde_json::from_str(received["attachmentsJson"].as_str().unwrap()).unwrap();
-    let listed =
-        json!([earlier[0], { "name": "x", "path": "uploads/reports/1/photos/x.png" }, { "dataUrl": "data:," }]);
+    let listed = json!([earlier[0], { "name": "x", "path": "uploads/reports/1/photos/x.png" }]);
     let edited = merge(received, json!({ "startTime": "15:00", "attachmentsJson": listed.to_string() }));
     let form = Form::proposal(&edited).file("files", "new.pdf", "application/pdf", pdf());
     let answer = organizer.put(format!("/api/proposals/{id}/resubmit")).form(form).await;

@@ -95,16 +95,17 @@ impl Campus {
             ("eventID", "admin") => app.event(owner, json!({ "proposedDate": app.date(9) })).await.to_string(),
             ("eventID", _) => self.coming.to_string(),
             ("proposalID", resource) => {
-                let id = app.propose(owner, json!({})).await;
-                if resource == "proposals" {
+                let id = app.propose(owner, json!({ "title": route })).await;
+                if resource == "proposals" && row.method == "PUT" {
                     let reject = self.reviewer.put(format!("/api/admin/proposals/{id}/reject"));
                     reject.json(json!({ "rejectionReason": "No." })).await.expect(200);
                 }
                 id.to_string()
             }
-            ("requestID", _) => {
-                app.request_change(owner, self.coming, json!({ "updatedVenue": "Gym" })).await.to_string()
-            }
+            ("requestID", _) => app
+                .request_change(owner, self.coming, json!({ "updatedVenue": route, "updateReason": row.method }))
+                .await
+                .to_string(),
             ("registrationID", _) => {
                 student.sign_up(self.coming).await.expect(201);
                 student.registration(self.coming).await.to_string()

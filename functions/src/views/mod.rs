@@ -4,6 +4,7 @@ mod change;
 mod event;
 mod login;
 mod proposal;
+mod queue;
 mod report;
 
 pub(crate) use change::ChangeView;
@@ -18,6 +19,7 @@ use jiff::{
 };
 pub(crate) use login::{Login, logged_in};
 pub(crate) use proposal::{ProposalView, VenueClash, attachments_json};
+pub(crate) use queue::{QUEUE_PAGE, Queue};
 pub(crate) use report::ReportView;
 use serde::Serialize;
 use utoipa::ToSchema;

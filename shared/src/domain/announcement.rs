@@ -1,13 +1,10 @@
 //! What organizers write to everyone who has a seat.
 
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{EventId, event::Event, text};
+use super::{EventId, backlog::is_recent, event::Event, text};
 use crate::{Error, Result, validate};
-
-/// The same thing sent again within this time is a double click or a retry.
-pub(crate) const REPEAT_WINDOW: SignedDuration = SignedDuration::from_mins(1);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -39,7 +36,7 @@ pub struct Announcement {
 
 impl Announcement {
     pub(crate) fn is_repeated_by(&self, draft: &Draft, now: Timestamp) -> bool {
-        self.draft == *draft && now <= self.sent_at + REPEAT_WINDOW
+        self.draft == *draft && is_recent(self.sent_at, now)
     }
 
     pub(crate) fn check_possible(event: &Event) -> Result<()> {

@@ -147,7 +147,7 @@ impl Changes {
 }
 
 /// What an organizer sends.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Ask {
     /// Every value as sent, changed or not.
     pub values: Changes,

@@ -20,6 +20,7 @@ pub(crate) mod allowance;
 pub mod announcement;
 pub mod attendance;
 pub mod audit;
+pub(crate) mod backlog;
 pub mod catalogue;
 pub mod change;
 pub(crate) mod email;

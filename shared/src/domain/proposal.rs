@@ -85,6 +85,14 @@ impl Proposal {
         Ok(())
     }
 
+    pub(crate) fn check_withdrawable_by(&self, account: &Account) -> Result<()> {
+        if self.organizer.contact.id != account.id {
+            return Err(Error::forbidden("NOT_OWNER", "You are not authorized to withdraw this proposal"));
+        }
+        let refusal = || Error::rule("ALREADY_DECIDED", "Only a pending proposal can be withdrawn.");
+        self.status.is_pending().then_some(()).ok_or_else(refusal)
+    }
+
     pub(crate) fn decided(&self, verdict: &Verdict, decision: Decision) -> Result<Self> {
         let status = self.status.decide(self.plan.organization_type, decision.department, verdict);
         let status = status.map_err(|obstacle| match obstacle {

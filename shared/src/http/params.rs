@@ -90,6 +90,11 @@ impl Query {
         }
     }
 
+    /// For a list that is whole unless a page is asked for.
+    pub fn paging_if_asked(&self, default_size: u32) -> Result<Option<Paging>> {
+        self.get("page").or(self.get("size")).map(|_| self.paging(default_size)).transpose()
+    }
+
     /// A `size` over the limit is cut to it.
     pub fn paging(&self, default_size: u32) -> Result<Paging> {
         let number = |name| text::whole_number(name, self.get(name));

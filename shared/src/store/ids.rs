@@ -35,6 +35,14 @@ impl Store {
         Ok(self.draw_ids(counter, 1).await?.start.into())
     }
 
+    /// Draws an id only if `drawn` holds none, so that a transaction that is tried again keeps its id.
+    pub(crate) async fn id_once<Id: From<u64> + Copy>(&self, drawn: &mut Option<Id>, counter: Counter) -> Result<Id> {
+        match drawn {
+            Some(id) => Ok(*id),
+            None => Ok(*drawn.insert(self.next_id(counter).await?)),
+        }
+    }
+
     pub(crate) async fn next_registration_id(&self) -> Result<RegistrationId> {
         let counter = Counter::Registration.key();
         Ok(self.draw_leased(counter, &self.registration_ids, REGISTRATIONS_PER_LEASE).await?.into())

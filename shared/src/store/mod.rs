@@ -37,6 +37,7 @@ pub use self::{
     reviews::{
         changes::{NewRequest, Notify},
         proposals::Revision,
+        queues::Queued,
     },
     seats::waitlist::Standing,
 };

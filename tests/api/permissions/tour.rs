@@ -118,6 +118,7 @@ async fn proposals(app: &TestApp, organizer: &User) {
     for reviewer in &reviewers {
         reviewer.put(format!("{review}/approve")).await.expect(200);
     }
+    organizer.delete(format!("/api/proposals/{}", app.propose(organizer, json!({})).await)).await.expect(200);
     read(organizer, &["/api/proposals", "/api/events/managed"]).await;
 }
 

@@ -15,27 +15,33 @@ use ems_shared::{
     store::{Bounded, LIST_LIMIT},
 };
 
-use crate::views::ReportView;
+use crate::views::{QUEUE_PAGE, Queue, ReportView};
 
 /// My organization's reports, unsubmitted ones too, latest event first (admin)
 ///
 /// A super admin who belongs to neither organization sees those of both.
-#[utoipa::path(get, path = "/api/reports", tag = "Reports", params(("status" = Option<ReportStatus>, Query)),
-    responses((status = 200, body = Vec<ReportView>)))]
+#[utoipa::path(get, path = "/api/reports", tag = "Reports",
+    params(("status" = Option<ReportStatus>, Query), ("page" = Option<u32>, Query), ("size" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = Queue<ReportView>)))]
 pub(crate) async fn list_reports(
     State(app): State<App>,
     Staff(me): Staff,
     query: Query,
-) -> Result<Reply<Vec<ReportView>>> {
+) -> Result<Reply<Queue<ReportView>>> {
     let (wanted, now) = (text::choice::<ReportStatus>("status", query.get("status"))?, app.clock().now());
     let organization = me.department().and_then(Department::organization);
     let events = app.store().catalogue().await?.select(now, |event| {
         organization.map_or(me.is_super_admin(), |own| own == event.organization_type)
             && event.report_status(now).is_some_and(|status| wanted.is_none_or(|wanted| wanted == status))
     });
-    let reports = app.store().reports(&Bounded::cut(events, LIST_LIMIT)).await?;
+    let page = query.paging_if_asked(QUEUE_PAGE)?.map(|paging| (paging, events.len()));
+    let events = match page {
+        Some((paging, _)) => Bounded::whole(paging.window().of(events)),
+        None => Bounded::cut(events, LIST_LIMIT),
+    };
+    let reports = app.store().reports(&events).await?;
     let reports = reports.map(|(report, walk_ins)| ReportView::new(report, walk_ins, app.clock()));
-    Ok(Reply::list("Reports retrieved successfully", reports))
+    Ok(Queue::reply("Reports retrieved successfully", reports, page))
 }
 
 /// An event's report, which exists once the event is completed (its organizer, its organization's admins, super admins)

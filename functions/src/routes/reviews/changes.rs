@@ -14,7 +14,7 @@ use ems_shared::{
         text,
     },
     http::{Form, Id, Integer, Json, Query, Reply},
-    store::{NewRequest, Notify},
+    store::{Bounded, NewRequest, Notify},
     validate,
 };
 use futures::try_join;
@@ -25,7 +25,7 @@ use utoipa::ToSchema;
 
 use crate::{
     input::{Rejection, attach, hours},
-    views::{Binary, ChangeView, Day, TimeOfDay, WallTime},
+    views::{Binary, ChangeView, Day, QUEUE_PAGE, Queue, TimeOfDay, WallTime},
 };
 
 /// A key that is absent or null leaves its value as it is.
@@ -163,14 +163,23 @@ pub(crate) async fn withdraw_update(
 }
 
 /// Update requests that await my department (admin)
-#[utoipa::path(get, path = "/api/updates/pending", tag = "Updates", responses((status = 200, body = Vec<ChangeView>)))]
+#[utoipa::path(get, path = "/api/updates/pending", tag = "Updates",
+    params(("page" = Option<u32>, Query), ("size" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = Queue<ChangeView>)))]
 pub(crate) async fn pending_updates(
     State(app): State<App>,
     Reviewer(_, department): Reviewer,
-) -> Result<Reply<Vec<ChangeView>>> {
-    let (requests, catalogue) = try_join!(app.store().changes_awaiting(department), app.store().catalogue())?;
-    let requests = ChangeView::load(&app, requests, Some(&catalogue)).await?;
-    Ok(Reply::list("Pending event update requests fetched successfully", requests))
+    query: Query,
+) -> Result<Reply<Queue<ChangeView>>> {
+    let (requests, page) = match query.paging_if_asked(QUEUE_PAGE)? {
+        Some(paging) => {
+            let (requests, total) = app.store().page_of_changes(department, paging.window()).await?;
+            (Bounded::whole(requests), Some((paging, total)))
+        }
+        None => (app.store().changes_awaiting(department).await?, None),
+    };
+    let requests = ChangeView::load(&app, requests, Some(&app.store().catalogue().await?)).await?;
+    Ok(Queue::reply("Pending event update requests fetched successfully", requests, page))
 }
 
 /// One update request (admin)

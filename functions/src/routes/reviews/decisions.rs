@@ -1,14 +1,12 @@
 //! What awaits an admin's department, and their decisions on proposals.
 
-use std::cmp::Reverse;
-
 use axum::extract::State;
 use ems_shared::{
     App, Result,
     auth::{Caller, Reviewer, Staff},
     domain::{EventId, ProposalId, review::Verdict},
-    http::{Id, Json, Reply},
-    store::Bounded,
+    http::{Id, Json, Query, Reply},
+    store::{Bounded, LIST_LIMIT, Queued},
 };
 use futures::try_join;
 use serde::{Deserialize, Serialize};
@@ -16,7 +14,7 @@ use utoipa::ToSchema;
 
 use crate::{
     input::Rejection,
-    views::{ProposalView, WallTime},
+    views::{ProposalView, QUEUE_PAGE, Queue, WallTime},
 };
 
 #[derive(Serialize, ToSchema)]
@@ -39,40 +37,50 @@ pub(crate) struct QueueItem {
 }
 
 /// Proposals and update requests that await my department, newest first (admin)
-#[utoipa::path(get, path = "/api/admin/queue", tag = "Review", responses((status = 200, body = Vec<QueueItem>)))]
+#[utoipa::path(get, path = "/api/admin/queue", tag = "Review",
+    params(("page" = Option<u32>, Query), ("size" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = Queue<QueueItem>)))]
 pub(crate) async fn review_queue(
     State(app): State<App>,
     Reviewer(_, department): Reviewer,
-) -> Result<Reply<Vec<QueueItem>>> {
-    let store = app.store();
-    let (proposals, requests) = try_join!(store.proposals_awaiting(department), store.changes_awaiting(department))?;
-    let events = store.events(&requests.items.iter().map(|request| request.event).collect::<Vec<_>>()).await?;
-    let item = |at, id, event_id, title, review_type| {
-        (at, QueueItem { id, event_id, title, review_type, submitted_at: WallTime::of(at, app.clock()) })
+    query: Query,
+) -> Result<Reply<Queue<QueueItem>>> {
+    let (paging, all) = (query.paging_if_asked(QUEUE_PAGE)?, app.store().queue(department).await?);
+    let page = paging.map(|paging| (paging, all.len()));
+    let lines = match paging {
+        Some(paging) => Bounded::whole(paging.window().of(all)),
+        None => Bounded::cut(all, 2 * LIST_LIMIT),
     };
-    let new = proposals
-        .items
-        .into_iter()
-        .map(|new| item(new.submitted_at, new.id.0, None, new.plan.title, ReviewType::NewProposal));
-    let changes = requests.items.into_iter().filter_map(|change| {
-        let title = change.ask.values.title.or_else(|| Some(events.get(&change.event)?.plan.title.clone()))?;
-        Some(item(change.submitted_at, change.id.0, Some(change.event), title, ReviewType::Modification))
-    });
-    let mut queue: Vec<_> = new.chain(changes).collect();
-    queue.sort_by_key(|(at, item)| Reverse((*at, item.id)));
-    let queue = Bounded { items: queue, truncated: proposals.truncated || requests.truncated };
-    Ok(Reply::list("Unified review queue retrieved successfully", queue.map(|(_, item)| item)))
+    let events = app.store().events(&Vec::from_iter(lines.items.iter().filter_map(|line| line.event))).await?;
+    let item = |line: Queued| QueueItem {
+        id: line.id,
+        event_id: line.event,
+        title: line.title.or_else(|| Some(events.get(&line.event?)?.plan.title.clone())).unwrap_or_default(),
+        review_type: if line.event.is_some() { ReviewType::Modification } else { ReviewType::NewProposal },
+        submitted_at: WallTime::of(line.submitted_at, app.clock()),
+    };
+    Ok(Queue::reply("Unified review queue retrieved successfully", lines.map(item), page))
 }
 
-/// Proposals that await my department (admin)
-#[utoipa::path(get, path = "/api/admin/proposals", tag = "Review", responses((status = 200, body = Vec<ProposalView>)))]
+/// Proposals that await my department, oldest first (admin)
+#[utoipa::path(get, path = "/api/admin/proposals", tag = "Review",
+    params(("page" = Option<u32>, Query), ("size" = Option<u32>, Query, minimum = 1)),
+    responses((status = 200, body = Queue<ProposalView>)))]
 pub(crate) async fn pending_proposals(
     State(app): State<App>,
     Reviewer(_, department): Reviewer,
-) -> Result<Reply<Vec<ProposalView>>> {
-    let (proposals, catalogue) = try_join!(app.store().proposals_awaiting(department), app.store().catalogue())?;
+    query: Query,
+) -> Result<Reply<Queue<ProposalView>>> {
+    let (proposals, page) = match query.paging_if_asked(QUEUE_PAGE)? {
+        Some(paging) => {
+            let (proposals, total) = app.store().page_of_proposals(department, paging.window()).await?;
+            (Bounded::whole(proposals), Some((paging, total)))
+        }
+        None => (app.store().proposals_awaiting(department).await?, None),
+    };
+    let catalogue = app.store().catalogue().await?;
     let proposals = proposals.map(|proposal| ProposalView::for_reviewer(&proposal, &catalogue, app.clock()));
-    Ok(Reply::list(format!("Proposals for department {department} retrieved successfully"), proposals))
+    Ok(Queue::reply(format!("Proposals for department {department} retrieved successfully"), proposals, page))
 }
 
 /// One proposal with its history (admin)

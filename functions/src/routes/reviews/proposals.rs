@@ -2,7 +2,7 @@
 
 use axum::extract::State;
 use ems_shared::{
-    App, Result,
+    App, Error, Result,
     auth::{Organizer, Verified},
     domain::{
         ProposalId,
@@ -99,15 +99,16 @@ impl ProposalFields {
     }
 
     /// Only paths are taken from the client's list, and only to pick from what the proposal already has.
-    fn kept_paths(&self, earlier: &[Attachment]) -> Vec<String> {
-        #[derive(Deserialize)]
-        struct Listed {
-            path: Option<String>,
-        }
-        let listed: Vec<Listed> =
-            serde_json::from_str(self.attachments_json.as_deref().unwrap_or_default()).unwrap_or_default();
+    fn kept_paths(&self, earlier: &[Attachment]) -> Result<Vec<String>> {
+        // What is not listed is deleted, so a list that cannot be read must not pass for an empty one.
+        let unreadable =
+            || Error::invalid("attachmentsJson must be a JSON array of the attachments to keep, each with its path");
+        let sent = text::present(self.attachments_json.as_deref()).unwrap_or("[]");
+        let listed: Vec<Value> = serde_json::from_str(sent).map_err(|_| unreadable())?;
+        let listed: Vec<&str> =
+            listed.iter().map(|entry| entry["path"].as_str()).collect::<Option<_>>().ok_or_else(unreadable)?;
         let paths = earlier.iter().map(|file| file.path.clone());
-        paths.filter(|path| listed.iter().any(|entry| entry.path.as_ref() == Some(path))).collect()
+        Ok(paths.filter(|path| listed.contains(&path.as_str())).collect())
     }
 }
 
@@ -123,7 +124,7 @@ pub(crate) async fn my_proposals(State(app): State<App>, Organizer(me): Organize
 
 /// Propose an event (organizer)
 ///
-/// It must start at least 48 hours from now.
+/// It must start at least 48 hours from now. The same one again within a minute is answered with the first.
 #[utoipa::path(post, path = "/api/proposals", tag = "Proposals",
     request_body(content = ProposalForm, content_type = "multipart/form-data"),
     responses((status = 201, body = ProposalView)))]
@@ -150,8 +151,19 @@ pub(crate) async fn resubmit_proposal(
 ) -> Result<Reply<ProposalView>> {
     let (earlier, form) = (app.store().proposal_to_resubmit(id, &me).await?, form?);
     let fields: ProposalFields = form.json("proposal")?;
-    let (plan, kept) = (fields.plan(&app)?, fields.kept_paths(&earlier.attachments));
+    let (plan, kept) = (fields.plan(&app)?, fields.kept_paths(&earlier.attachments)?);
     let files = attach(&app, &me, &form, "proposals", kept.len()).await?;
     let proposal = app.store().resubmit_proposal(id, &me, Revision { plan, kept, files }).await?;
     Ok(Reply::ok("Proposal resubmitted successfully", ProposalView::new(&proposal, app.clock())))
+}
+
+/// Withdraw a pending proposal, which deletes it (its organizer)
+#[utoipa::path(delete, path = "/api/proposals/{proposalID}", tag = "Proposals", responses((status = 200)))]
+pub(crate) async fn withdraw_proposal(
+    State(app): State<App>,
+    Organizer(me): Organizer,
+    Id(id): Id<ProposalId>,
+) -> Result<Reply> {
+    app.store().withdraw_proposal(id, &me, &me.actor()).await?;
+    Ok(Reply::ok("Proposal withdrawn", ()))
 }

@@ -130,6 +130,12 @@ pub struct Provisional<T> {
     cleanup: Option<Stored<PendingJob>>,
 }
 
+impl<T> Provisional<T> {
+    pub(crate) fn files(&self) -> &[T] {
+        &self.files
+    }
+}
+
 impl Tx {
     pub(crate) fn enqueue(&mut self, job: Job) {
         self.enqueue_at(self.now, job);

@@ -27,7 +27,7 @@ use crate::{
     },
 };
 
-const PREFIX: &str = "REQUEST#";
+pub(super) const PREFIX: &str = "REQUEST#";
 
 /// Whether registrants hear of an applied change. They hear of a move or a cancellation either way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,24 +67,38 @@ impl Tx {
 }
 
 impl Store {
+    /// The same one again within a minute gives the first.
     pub async fn submit_change(&self, event: &Event, request: NewRequest) -> Result<ChangeRequest> {
         let NewRequest { ask, changes, files } = request;
-        let mut tx = self.tx();
-        let request = ChangeRequest {
-            id: self.next_id(Counter::Request).await?,
-            event: event.id,
-            organizer: event.organizer.contact.clone(),
-            organization_type: event.plan.organization_type,
-            ask,
-            changes,
-            attachments: tx.keep(&files),
-            status: ReviewStatus::PendingL1,
-            history: Vec::new(),
-            submitted_at: tx.now,
-        };
-        tx.put(&request);
-        self.commit(tx).await?;
-        Ok(request)
+        let (mut attempts, mut id, mut event) = (self.attempts(), None, event.clone());
+        loop {
+            let mut tx = self.tx();
+            event.check_changeable(tx.now)?;
+            let backlog = self.backlog(&mut tx, event.organizer.contact.id).await?;
+            if let Some(first) = backlog.same_request(event.id, &ask, files.files(), tx.now) {
+                return Ok(first.clone());
+            }
+            backlog.check_room()?;
+            let request = ChangeRequest {
+                id: self.id_once(&mut id, Counter::Request).await?,
+                event: event.id,
+                organizer: event.organizer.contact.clone(),
+                organization_type: event.plan.organization_type,
+                ask: ask.clone(),
+                changes: changes.clone(),
+                attachments: tx.keep(&files),
+                status: ReviewStatus::PendingL1,
+                history: Vec::new(),
+                submitted_at: tx.now,
+            };
+            tx.put(&request);
+            // Or it could land just after a cancellation or a hand-over has dealt with the event's requests.
+            tx.require_revision_of(&event);
+            if attempts.commit(tx).await? {
+                return Ok(request);
+            }
+            event = self.event(event.id).await?;
+        }
     }
 
     pub async fn withdraw_change(&self, id: RequestId, organizer: &Account, actor: &Actor) -> Result<()> {

@@ -5,7 +5,7 @@ use crate::{
     domain::{
         ProposalId, UserId,
         account::Account,
-        audit::Entity,
+        audit::{Actor, Entity},
         event::{Event, Plan},
         job::Job,
         notice::Notice,
@@ -20,7 +20,7 @@ use crate::{
     },
 };
 
-const PREFIX: &str = "PROPOSAL#";
+pub(super) const PREFIX: &str = "PROPOSAL#";
 
 pub(crate) fn queue_partition(department: Department) -> String {
     format!("QUEUE#{department}")
@@ -51,21 +51,45 @@ pub struct Revision {
 }
 
 impl Store {
+    /// The same one again within a minute gives the first.
     pub async fn propose(&self, organizer: &Account, plan: Plan, files: Provisional<Attachment>) -> Result<Proposal> {
-        let mut tx = self.tx();
-        let proposal = Proposal {
-            id: self.next_id(Counter::Proposal).await?,
-            plan,
-            organizer: organizer.into(),
-            attachments: tx.keep(&files),
-            status: ReviewStatus::PendingL1,
-            history: Vec::new(),
-            submitted_at: tx.now,
-            event: None,
-        };
-        tx.put(&proposal);
-        self.commit(tx).await?;
-        Ok(proposal)
+        let (mut attempts, mut id) = (self.attempts(), None);
+        loop {
+            let mut tx = self.tx();
+            let backlog = self.backlog(&mut tx, organizer.id).await?;
+            if let Some(first) = backlog.same_proposal(&plan, files.files(), tx.now) {
+                return Ok(first.clone());
+            }
+            backlog.check_room()?;
+            let proposal = Proposal {
+                id: self.id_once(&mut id, Counter::Proposal).await?,
+                plan: plan.clone(),
+                organizer: organizer.into(),
+                attachments: tx.keep(&files),
+                status: ReviewStatus::PendingL1,
+                history: Vec::new(),
+                submitted_at: tx.now,
+                event: None,
+            };
+            tx.put(&proposal);
+            if attempts.commit(tx).await? {
+                return Ok(proposal);
+            }
+        }
+    }
+
+    pub async fn withdraw_proposal(&self, id: ProposalId, organizer: &Account, actor: &Actor) -> Result<()> {
+        let mut attempts = self.attempts();
+        loop {
+            let proposal = self.get::<Proposal>(proposal_key(id)).await?.ok_or_else(|| Proposal::not_found(id))?;
+            proposal.check_withdrawable_by(organizer)?;
+            let mut tx = self.tx();
+            tx.discard(&proposal, &proposal.attachments);
+            tx.audit(actor, "PROPOSAL_WITHDRAWN", Entity::Proposal, id.0);
+            if attempts.commit(tx).await? {
+                return Ok(());
+            }
+        }
     }
 
     /// The proposal, if `organizer` may resubmit it now.
@@ -85,6 +109,7 @@ impl Store {
         loop {
             let old = self.resubmittable(id, organizer).await?;
             let mut tx = self.tx();
+            self.backlog(&mut tx, organizer.id).await?.check_room()?;
             let (mut attachments, dropped): (Vec<_>, Vec<_>) =
                 old.attachments.iter().cloned().partition(|file| kept.contains(&file.path));
             attachments.extend(tx.keep(&files));
