@@ -299,6 +299,7 @@ Resources:
         Download: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/uploads/{path+}"}}
         DownloadHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/api/uploads/{path+}"}}
         Sign: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: /api/uploads}}
+        TakeDown: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/api/admin/uploads/{path+}"}}
 
   SystemFunction:
     Type: AWS::Serverless::Function

@@ -105,7 +105,8 @@ functions! {
         token dashboard::stats_v2;
     UPLOADS "uploads":
         public uploads::download,
-        token uploads::start_upload;
+        token uploads::start_upload,
+        token uploads::take_down;
     USERS "users":
         token users::list_users,
         token users::set_status,

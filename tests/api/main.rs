@@ -18,6 +18,7 @@ mod dashboards;
 mod door;
 mod events;
 mod faults;
+mod file_owners;
 mod files;
 mod http;
 mod lambda;

@@ -120,8 +120,12 @@ impl Campus {
             ("organizationType", _) => "YOUTH_UNION".to_owned(),
             ("file", _) => "swagger-ui.css".to_owned(),
             ("path", _) => {
-                let prefix = if end == "[photo]" { "uploads/reports/" } else { "uploads/proposals/" };
-                return format!("/api/{}", app.files(prefix).await[0]);
+                let prefix = match end {
+                    "[photo]" => format!("uploads/reports/{}/photos/", self.past),
+                    "[template]" => format!("uploads/reports/{}/cert-templates/", self.past),
+                    _ => "uploads/proposals/".to_owned(),
+                };
+                return format!("{start}{}", app.files(&prefix).await[0].trim_start_matches("uploads/"));
             }
             _ => panic!("nothing fills in {route}"),
         };

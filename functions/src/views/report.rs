@@ -1,5 +1,6 @@
 use ems_shared::{
     App, Result,
+    auth::PathSigner,
     clock::Clock,
     domain::{
         EventId, ReportId, UserId,
@@ -40,6 +41,7 @@ pub(crate) struct ReportView {
     social_media_url: Option<String>,
     drive_link: Option<String>,
     total_budget: Option<f64>,
+    /// A path with a signature that opens it for 30 minutes, as is `certTemplateFileID`.
     #[serde(rename = "feedbackFileID")]
     feedback_file_id: Option<String>,
     feedback_count: Option<u32>,
@@ -88,10 +90,10 @@ struct WalkIn {
 impl ReportView {
     pub async fn load(app: &App, report: Report) -> Result<Self> {
         let walk_ins = app.store().walk_ins(&report).await?;
-        Ok(Self::new(report, walk_ins, app.clock()))
+        Ok(Self::new(report, walk_ins, app.clock(), &PathSigner::new(app).await?))
     }
 
-    pub fn new(report: Report, walk_ins: Vec<(usize, Attendee)>, clock: &Clock) -> Self {
+    pub fn new(report: Report, walk_ins: Vec<(usize, Attendee)>, clock: &Clock, signer: &PathSigner) -> Self {
         let wall = |instant| WallTime::of(instant, clock);
         let id = |index: usize| report.id.0 * IDS_PER_REPORT + index as u64 + 1;
         let photo = |(index, file_id)| Photo {
@@ -124,7 +126,7 @@ impl ReportView {
             social_media_url: report.declared.social_media_url,
             drive_link: report.declared.drive_link,
             total_budget: report.declared.budget_cents.map(|cents| cents as f64 / 100.0),
-            feedback_file_id: report.feedback_file,
+            feedback_file_id: report.feedback_file.map(|path| signer.sign(&path)),
             feedback_count: report.declared.feedback_count,
             status: report.status,
             submitted_at: report.submitted_at.map(wall),
@@ -134,7 +136,7 @@ impl ReportView {
             rejection_reason: report.rejection_reason,
             previous_rejection_reason: report.previous_rejection_reason,
             cert_export_locked: report.certificate_template.is_some(),
-            cert_template_file_id: report.certificate_template,
+            cert_template_file_id: report.certificate_template.map(|path| signer.sign(&path)),
             created_at: wall(report.opened_at),
             updated_at: report.updated_at.map(wall),
             photos: report.photos.into_iter().enumerate().map(photo).collect(),

@@ -9,6 +9,7 @@ mod passwords;
 mod resets;
 mod sessions;
 pub mod sign_on;
+mod signed_paths;
 mod tokens;
 
 pub use addresses::{ask_to_change_address, confirm_address, issue_address_token, resend_confirmation};
@@ -19,3 +20,4 @@ pub(crate) use keys::{Keyring, MIN_SECRET_BYTES};
 pub use passwords::{MAX_PASSWORD_BYTES, Password, Passwords};
 pub use resets::{issue_reset_token, reset_password};
 pub use sessions::{Session, log_out, log_out_everywhere, refresh};
+pub use signed_paths::PathSigner;

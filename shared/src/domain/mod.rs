@@ -34,6 +34,7 @@ pub mod money;
 pub mod notice;
 mod oversight;
 pub mod proposal;
+pub(crate) mod quota;
 pub(crate) mod removal;
 pub mod report;
 pub mod review;

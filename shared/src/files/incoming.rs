@@ -1,5 +1,7 @@
 //! Files that arrive in a form, or that were sent straight to S3 and are named in one.
 
+use std::collections::HashSet;
+
 use aws_sdk_s3::primitives::ByteStream;
 use bytes::Bytes;
 use futures::future::try_join_all;
@@ -21,6 +23,7 @@ pub struct Incoming {
     pub name: String,
     pub kind: FileKind,
     bytes: u64,
+    owner: UserId,
     source: Source,
 }
 
@@ -74,9 +77,9 @@ impl Incoming {
         Ok(self)
     }
 
-    fn from_part(part: &Part) -> Self {
+    fn from_part(part: &Part, owner: UserId) -> Self {
         let (name, kind) = (base_name(part.file_name.as_deref()), FileKind::of(&part.bytes));
-        Self { name, kind, bytes: part.bytes.len() as u64, source: Source::Form(part.bytes.clone()) }
+        Self { name, kind, bytes: part.bytes.len() as u64, owner, source: Source::Form(part.bytes.clone()) }
     }
 }
 
@@ -101,7 +104,7 @@ impl Files {
     }
 
     /// The files in the parts called `files`, then the direct uploads named in the parts called `ids`. An `ids` part
-    /// may hold one id, several separated by commas, or a JSON array of them.
+    /// may hold one id, several separated by commas, or a JSON array of them. An id counts once.
     pub async fn receive(
         &self,
         owner: UserId,
@@ -112,8 +115,9 @@ impl Files {
         let lists = form.all(ids).map(Part::text).collect::<Result<Vec<_>>>()?;
         let is_separator = |c: char| c.is_whitespace() || ",[]\"".contains(c);
         let named = lists.iter().flat_map(|list| list.split(is_separator)).filter(|id| !id.is_empty());
-        let named: Vec<&str> = named.take(most + 1).collect();
-        let sent: Vec<Incoming> = form.all(files).map(Incoming::from_part).collect();
+        let mut seen = HashSet::new();
+        let named: Vec<&str> = named.filter(|id| seen.insert(*id)).take(most + 1).collect();
+        let sent: Vec<Incoming> = form.all(files).map(|part| Incoming::from_part(part, owner)).collect();
         if sent.len() + named.len() > most {
             return Err(Error::invalid(format!("{files} and {ids} together may add at most {most} files")));
         }
@@ -135,7 +139,7 @@ impl Files {
         }
         let source = Source::Staged { path: upload.path(), tag: head.e_tag };
         let kind = FileKind::of(&head.body.collect().await.map_err(Error::unavailable)?.into_bytes());
-        Ok(Incoming { name: upload.name, kind, bytes: upload.bytes, source })
+        Ok(Incoming { name: upload.name, kind, bytes: upload.bytes, owner, source })
     }
 
     /// The whole content, for a file that is read rather than kept.
@@ -160,6 +164,9 @@ impl Files {
             path: path.clone(),
             bytes: file.bytes,
         };
+        if let Some((_, first)) = files.first() {
+            self.store.spend_quota(first.owner, &Vec::from_iter(files.iter().map(|(_, file)| file.bytes))).await?;
+        }
         let paths = files.iter().map(|(path, _)| path.clone()).collect();
         let provisional = self.store.provision(files.iter().map(attachment).collect(), paths).await?;
         try_join_all(files.into_iter().map(|(path, file)| self.put_one(path, file.source))).await?;

@@ -51,6 +51,13 @@ impl Files {
         self.redirect(path, content_type, disposition).await.map(Some)
     }
 
+    pub async fn exists(&self, path: &str) -> Result<bool> {
+        match self.client.get_object().bucket(&self.bucket).key(path).send().await {
+            Err(error) if is_absent(&error) => Ok(false),
+            object => object.map(|_| true).map_err(Error::unavailable),
+        }
+    }
+
     pub async fn deliver(&self, export: Export, name: &str, content_type: &'static str) -> Result<Download> {
         if export.bytes <= MAX_BODY_BYTES {
             let bytes = tokio::fs::read(export.file.path()).await.map_err(Error::internal)?;

@@ -16,6 +16,7 @@ mod reviews;
 mod seats;
 mod table;
 mod upkeep;
+mod withheld;
 
 use std::time::Duration;
 

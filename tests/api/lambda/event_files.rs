@@ -203,6 +203,25 @@ async fn seats() -> Vec<String> {
     play.played
 }
 
+async fn running() -> Vec<String> {
+    let app = app_in_real_time().await;
+    let mut play = Player::new(&app);
+    let (helper, _successor) =
+        (app.register(json!({ "email": "door@university.example" })).await, app.organizer().await);
+    let (organizer, admin) = (app.organizer().await, app.super_admin().await);
+    app.event(&organizer, json!({})).await;
+    play.by(&organizer, "teams/add-member", 201).await;
+    assert_eq!(play.by(&helper, "teams/my-teams", 200).await.column("teamRole"), ["DOOR"]);
+    play.by(&organizer, "teams/announce", 201).await;
+    app.propose(&organizer, json!({})).await;
+    for name in ["teams/get-team", "teams/remove-member", "teams/list-announcements", "proposals/withdraw"] {
+        play.by(&organizer, name, 200).await;
+    }
+    play.by(&admin, "reviews/hand-over", 200).await;
+    play.by(&admin, "reviews/cancel-event", 200).await;
+    play.played
+}
+
 async fn reports() -> Vec<String> {
     let app = app_in_real_time().await;
     let mut play = Player::new(&app);
@@ -210,7 +229,9 @@ async fn reports() -> Vec<String> {
     let student = app.register(json!({ "studentID": "S123456" })).await;
     app.event(&organizer, json!({ "proposedDate": app.date(0), "startTime": "08:00", "endTime": "09:00" })).await;
     assert_eq!(play.by(&organizer, "completed-events/list", 200).await.column("eventID"), [1]);
-    play.by(&organizer, "checkins/check-in", 201).await;
+    for (name, status) in [("check-in", 201), ("undo", 200), ("check-in", 201), ("list", 200)] {
+        play.by(&organizer, &format!("checkins/{name}"), status).await;
+    }
 
     for name in ["reports/blank-sheet", "reports/of-event", "reports/submit"] {
         play.by(&organizer, name, 200).await;
@@ -244,5 +265,6 @@ async fn rest() -> Vec<String> {
     let key = download["rawPath"].as_str().unwrap().trim_start_matches("/api/");
     app.s3().put_object().bucket(BUCKET).key(key).body(pdf().into()).send().await.unwrap();
     assert_eq!(play.by_guest("uploads/download", 200).await.bytes(), pdf());
+    play.by(&app.super_admin().await, "uploads/take-down", 200).await;
     play.played
 }

@@ -108,7 +108,9 @@ async fn proposals(app: &TestApp, organizer: &User) {
     let form = with_files(Form::proposal(&proposal), organizer).await;
     let submitted = organizer.post("/api/proposals").form(form).await.expect(201);
     let attachments: Value = serde_json::from_str(&submitted.string("attachmentsJson")).unwrap();
-    app.guest().get(format!("/api/{}", attachments[0]["path"].as_str().unwrap())).await.expect(200);
+    let path = attachments[0]["path"].as_str().unwrap();
+    app.guest().get(format!("/api/{path}")).await.expect(200);
+    app.super_admin().await.delete(format!("/api/admin/{path}")).await.expect(200);
 
     let id = submitted.id("proposalID");
     let review = format!("/api/admin/proposals/{id}");

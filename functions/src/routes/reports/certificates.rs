@@ -3,7 +3,7 @@
 use axum::extract::State;
 use ems_shared::{
     App, Error, Result,
-    auth::{Caller, Organizer, Staff},
+    auth::{Caller, Organizer, PathSigner, Staff},
     domain::{ReportId, attendance::Attendee, report::Report, text},
     http::{Download, Form, Id, Reply},
     sheet,
@@ -55,7 +55,7 @@ async fn approved_report(app: &App, me: &Caller, id: ReportId, what: &str) -> Re
     Ok(report)
 }
 
-/// The path from which to fetch the certificate template, with a token (its organizer)
+/// A signed path from which to fetch the certificate template (its organizer)
 #[utoipa::path(get, path = "/api/reports/{reportID}/download-cert-template", tag = "Reports",
     responses((status = 200, content_type = "application/json", body = String)))]
 pub(crate) async fn download_template(
@@ -68,7 +68,10 @@ pub(crate) async fn download_template(
         || Error::not_found("TEMPLATE_NOT_FOUND", "No certificate template has been uploaded for this report.");
     let path = report.certificate_template.as_ref().ok_or_else(absent)?;
     app.store().record_download(&report, &me.actor(), "CERT_EXPORT_DOWNLOADED").await?;
-    Ok(Reply::ok("Certificate template download initiated", format!("/api/{path}")))
+    Ok(Reply::ok(
+        "Certificate template download initiated",
+        format!("/api/{}", PathSigner::new(&app).await?.sign(path)),
+    ))
 }
 
 /// Who earns a certificate, for a spreadsheet (its organizer)

@@ -3,7 +3,7 @@
 use axum::extract::State;
 use ems_shared::{
     App, Error, Result,
-    auth::{Caller, Staff},
+    auth::{Caller, PathSigner, Staff},
     domain::{
         EventId, ReportId,
         account::Role,
@@ -40,7 +40,8 @@ pub(crate) async fn list_reports(
         None => Bounded::cut(events, LIST_LIMIT),
     };
     let reports = app.store().reports(&events).await?;
-    let reports = reports.map(|(report, walk_ins)| ReportView::new(report, walk_ins, app.clock()));
+    let signer = PathSigner::new(&app).await?;
+    let reports = reports.map(|(report, walk_ins)| ReportView::new(report, walk_ins, app.clock(), &signer));
     Ok(Queue::reply("Reports retrieved successfully", reports, page))
 }
 

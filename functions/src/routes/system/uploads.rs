@@ -5,44 +5,78 @@ use std::collections::BTreeMap;
 use axum::{extract::State, http::HeaderValue};
 use ems_shared::{
     App, Error, Refusal, Result,
-    auth::Caller,
+    auth::{Caller, PathSigner, SuperAdmin},
     domain::{ReportId, account::Role, text},
     files::MAX_UPLOAD_BYTES,
-    http::{Download, Integer, Json, Peer, Reply, Segment},
+    http::{Download, Integer, Json, Peer, Query, Reply, Segment},
     validate,
 };
+use futures::try_join;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::{openapi::BARE, views::Binary};
 
+fn absent() -> Error {
+    Error::not_found("FILE_NOT_FOUND", "File not found")
+}
+
+/// A path that could be that of a stored file.
+struct StoredPath {
+    key: String,
+    /// The report whose readers alone may have it.
+    private_to: Option<ReportId>,
+}
+
+impl StoredPath {
+    fn parse(path: &str) -> Result<Self> {
+        let segments: Vec<&str> = path.split('/').collect();
+        // Every stored name is like this, so nothing else need be looked up, and no `..` can leave its folder.
+        let is_plain = |segment: &&str| {
+            segment.starts_with(|c: char| c.is_ascii_alphanumeric())
+                && segment.len() <= 200
+                && segment.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
+        };
+        let private_to = match segments[..] {
+            _ if !segments.iter().all(is_plain) => return Err(absent()),
+            ["proposals" | "updates", _] | ["reports", _, "photos", _] => None,
+            ["reports", id, _, _] => Some(ReportId(id.parse().map_err(|_| absent())?)),
+            _ => return Err(absent()),
+        };
+        Ok(Self { key: format!("uploads/{path}"), private_to })
+    }
+}
+
 /// A stored file
 ///
-/// Attachments are public under unguessable names; a report's files need a token that may read the report. A file
-/// over 4 MiB is a redirect to a signed address.
+/// Attachments and a report's photos are public under unguessable names. A report's other files need a token that may
+/// read the report, or the signature that their paths carry in an answer. A file over 4 MiB is a redirect.
 #[utoipa::path(get, path = "/api/uploads/{path}", tag = "Files",
     params(("path" = String, Path, description = "What follows `uploads/` in the file's path")),
     responses((status = 200, content_type = "*/*", body = Binary), (status = 302, description = BARE)))]
-pub(crate) async fn download(State(app): State<App>, peer: Peer, path: Segment) -> Result<Download> {
-    let absent = || Error::not_found("FILE_NOT_FOUND", "File not found");
-    let segments: Vec<&str> = path.value.split('/').collect();
-    // Every stored name is like this, so nothing else need be looked up, and no `..` can leave its folder.
-    let is_plain = |segment: &&str| {
-        segment.starts_with(|c: char| c.is_ascii_alphanumeric())
-            && segment.len() <= 200
-            && segment.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
-    };
-    match segments[..] {
-        _ if !segments.iter().all(is_plain) => return Err(absent()),
-        ["proposals" | "updates", _] => {}
-        ["reports", id, _, _] => {
-            let caller = Caller::identify(&app, peer).await?;
-            let report = app.store().report(ReportId(id.parse().map_err(|_| absent())?)).await?;
-            report.ok_or_else(absent)?.check_readable_by(&caller)?;
-        }
-        _ => return Err(absent()),
+pub(crate) async fn download(State(app): State<App>, peer: Peer, path: Segment, query: Query) -> Result<Download> {
+    let StoredPath { key, private_to } = StoredPath::parse(&path.value)?;
+    if let Some(report) = private_to
+        && !PathSigner::admits(&app, &key, &query).await?
+    {
+        let caller = Caller::identify(&app, peer).await?;
+        app.store().report(report).await?.ok_or_else(absent)?.check_readable_by(&caller)?;
     }
-    app.files().download(&format!("uploads/{}", path.value)).await?.ok_or_else(absent)
+    let (is_withheld, file) = try_join!(app.store().is_withheld(&key), app.files().download(&key))?;
+    file.filter(|_| !is_withheld).ok_or_else(absent)
+}
+
+/// Take a file down for good (super admin)
+#[utoipa::path(delete, path = "/api/admin/uploads/{path}", tag = "Files",
+    params(("path" = String, Path, description = "The file's path, with or without `uploads/`")),
+    responses((status = 200)))]
+pub(crate) async fn take_down(State(app): State<App>, SuperAdmin(me): SuperAdmin, path: Segment) -> Result<Reply> {
+    let StoredPath { key, .. } = StoredPath::parse(path.value.strip_prefix("uploads/").unwrap_or(&path.value))?;
+    if !app.files().exists(&key).await? {
+        return Err(absent());
+    }
+    app.store().take_down(&key, &me.actor()).await?;
+    Ok(Reply::ok("File taken down", ()))
 }
 
 #[derive(Deserialize, ToSchema)]

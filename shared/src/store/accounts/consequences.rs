@@ -30,6 +30,7 @@ impl Store {
                 self.revise_event(event.id, rename).await?;
             }
         } else if let Some(admin) = by {
+            self.mark_rejected_of(user).await?;
             let unfinished = Vec::from_iter(own.into_iter().filter(|event| event.needs_its_organizer(now)));
             if !unfinished.is_empty() {
                 let notice = Notice::left_without_organizer(&Contact::by_id(admin), &account.full_name(), &unfinished);

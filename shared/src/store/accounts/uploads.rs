@@ -1,11 +1,11 @@
-//! Direct uploads that have been announced, and may be attached by their owner for a day.
+//! An account's quota, and its direct uploads, which it may attach for a day.
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Result,
-    domain::{UserId, job::Job, secret::random_token},
+    domain::{UserId, job::Job, quota::Quota, secret::random_token},
     store::{
         Store,
         accounts::user_partition,
@@ -45,8 +45,37 @@ impl Record for Upload {
     }
 }
 
+impl Record for Quota {
+    fn key(&self) -> Key {
+        Key::new(user_partition(self.owner), "QUOTA")
+    }
+
+    fn format(&self) -> u64 {
+        2
+    }
+
+    fn expires_at(&self) -> Option<Timestamp> {
+        self.whole_again_at()
+    }
+}
+
 impl Store {
+    /// To be called before files of these sizes are written.
+    pub(crate) async fn spend_quota(&self, owner: UserId, sizes: &[u64]) -> Result<()> {
+        let mut attempts = self.attempts();
+        loop {
+            let (old, mut tx) = (self.get::<Quota>(Quota::whole(owner).key()).await?, self.tx());
+            let mut new = old.as_deref().cloned().unwrap_or_else(|| Quota::whole(owner));
+            new.spend(sizes, tx.now)?;
+            tx.save(old.as_ref(), &new);
+            if attempts.commit(tx).await? {
+                return Ok(());
+            }
+        }
+    }
+
     pub(crate) async fn announce_upload(&self, owner: UserId, name: String, bytes: u64) -> Result<Upload> {
+        self.spend_quota(owner, &[bytes]).await?;
         let mut tx = self.tx();
         let upload = Upload { id: random_token(), owner, name, bytes, expires_at: tx.now + LIFE };
         tx.put(&upload);

@@ -136,6 +136,9 @@ impl Store {
             } else {
                 tx.tell_of_decision(&new, &seating.event, stage);
             }
+            if new.status == ReviewStatus::Rejected {
+                tx.mark_rejected(&new.attachments, new.organizer.id);
+            }
             tx.replace(&old, &new);
             tx.audit(&reviewer.actor, new.action(stage), Entity::Event, new.event.0);
             if attempts.commit(tx).await? {

@@ -112,6 +112,7 @@ impl Store {
             self.backlog(&mut tx, organizer.id).await?.check_room()?;
             let (mut attachments, dropped): (Vec<_>, Vec<_>) =
                 old.attachments.iter().cloned().partition(|file| kept.contains(&file.path));
+            tx.unmark_rejected(&attachments);
             attachments.extend(tx.keep(&files));
             tx.delete_files(dropped.into_iter().map(|file| file.path));
             let new = Proposal {
@@ -144,6 +145,9 @@ impl Store {
                 let id = *new.event.insert(self.next_id(Counter::Event).await?);
                 let event = Event::new(id, new.organizer.clone(), new.plan.clone(), tx.now);
                 self.save_event(&mut tx, None, &event)?;
+            }
+            if new.status == ReviewStatus::Rejected {
+                tx.mark_rejected(&new.attachments, new.organizer.contact.id);
             }
             tx.replace(&old, &new);
             tx.audit(&reviewer.actor, new.action(reviewer.department.stage()), Entity::Proposal, id.0);
