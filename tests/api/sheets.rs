@@ -2,6 +2,10 @@
 
 mod bounds;
 mod exports;
+mod kinds;
+mod layouts;
+mod ods_writer;
+mod open_document;
 mod rows;
 mod text;
 mod workbooks;
@@ -60,6 +64,18 @@ fn refusal(file: impl AsRef<[u8]>) -> String {
 fn assert_refused(file: impl AsRef<[u8]>, opening: &str) {
     let message = refusal(file);
     assert!(message.starts_with(opening), "{message:?} does not begin with {opening:?}");
+}
+
+#[track_caller]
+fn assert_says(file: impl AsRef<[u8]>, words: &str) {
+    let message = refusal(file);
+    assert!(message.contains(words), "{message:?} does not say {words:?}");
+}
+
+/// Each number and name, with a `+` for a certificate.
+fn summary(rows: &[Row]) -> String {
+    let one = |row: &Row| format!("{} {}{}", row.student_id, row.full_name, if row.certificate { " +" } else { "" });
+    rows.iter().map(one).collect::<Vec<_>>().join("; ")
 }
 
 /// A workbook of text cells. Each sheet is given as its name and its comma-separated lines.

@@ -1,42 +1,57 @@
 //! Attendance sheets as people save them, blank ones to fill in, and CSV that Excel opens correctly.
 //!
-//! Each format (`xlsx`, `xls`, `delimited`) only turns bytes into lines of cells. `header` and `roster` give the
-//! lines their meaning, so every format follows the same rules. Nothing here does I/O.
+//! A file goes one way, and nothing here does I/O:
+//!
+//! 1. `file` turns the bytes of any format into tabs of cells (`grid`).
+//! 2. `guess` proposes a `layout`, unless a person sent one.
+//! 3. `reading` follows the layout, and gives each filled row an outcome.
+//! 4. `review` looks at what was left out. What could matter refuses a guess, and is a warning on a chosen layout.
+//! 5. `examination` runs these steps and writes the `account`.
+//!
+//! `sense` holds the words and patterns by which the steps judge a text, and `columns` applies them to a column.
 
-mod biff;
-mod cell;
-mod delimited;
-mod encoding;
+mod account;
+mod columns;
 mod error;
+mod examination;
 mod export;
-mod header;
+mod file;
+mod grid;
+mod guess;
+mod layout;
 mod limits;
-mod package;
-mod roster;
+mod reading;
+mod review;
+mod sense;
 mod words;
-mod xls;
-mod xlsx;
 
 use std::panic::catch_unwind;
 
-use cell::Line;
+pub use account::{SheetAccount, SheetColumn, SheetCounts, SheetSkipReason, SheetSkippedRow, SheetTab, SheetWarning};
 use error::Cause;
 pub use error::SheetError;
+pub use examination::Examination;
 pub use export::{template, to_csv};
-use roster::Roster;
+pub use grid::Column;
+pub use layout::{SheetField, SheetFields, SheetLayout, SheetMarks, SheetTabLayout};
+use serde::Serialize;
+use utoipa::ToSchema;
 
 /// Whose template a workbook follows, which decides the sheets that are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
-    /// The first sheet.
+    /// The first sheet with students.
     YouthUnion,
-    /// The `LCH` sheet and then the `CLBĐN` sheet; with neither, the first sheet.
+    /// The `LCH` sheet and then the `CLBĐN` sheet; with neither, the first sheet with students.
     StudentAssociation,
 }
 
 /// One attendee. All text is trimmed and in Unicode form NFC.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[schema(as = SheetRow)]
 pub struct Row {
+    #[serde(rename = "studentID")]
     pub student_id: String,
     pub full_name: String,
     pub faculty: Option<String>,
@@ -45,17 +60,16 @@ pub struct Row {
     pub certificate: bool,
 }
 
-/// Reads the attendees of an `.xlsx`, `.xls` or CSV file in the file's order, each student once.
-///
-/// The content tells the format, because a file's name and media type are often wrong.
-pub fn read(bytes: &[u8], layout: Layout) -> Result<Vec<Row>, SheetError> {
+/// Reads an `.xlsx`, `.xls`, `.ods` or CSV file by the `chosen` layout, or by a guessed one, and accounts for it.
+pub fn examine(bytes: &[u8], organization: Layout, chosen: Option<&SheetLayout>) -> Examination {
     // A panic in a format library means a damaged upload, which is the sender's error and not a 500.
-    catch_unwind(|| match bytes {
-        [b'P', b'K', 3, 4, ..] => collect(xlsx::Xlsx::open(bytes)?, layout),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => collect(xls::Xls::open(bytes)?, layout),
-        _ => collect(delimited::Delimited::open(bytes)?, layout),
-    })
-    .unwrap_or_else(|_| Err(Cause::Damaged.into()))
+    catch_unwind(|| Examination::of(bytes, organization, chosen))
+        .unwrap_or_else(|_| Examination::refused(Cause::Damaged.into()))
+}
+
+/// The attendees that [`examine`] finds without a chosen layout.
+pub fn read(bytes: &[u8], layout: Layout) -> Result<Vec<Row>, SheetError> {
+    examine(bytes, layout, None).rows
 }
 
 /// The form in which student numbers are compared: a spreadsheet drops leading zeros, and people mix cases.
@@ -70,47 +84,7 @@ pub fn student_key(student_id: &str) -> String {
     }
 }
 
-/// Takes a sheet's lines from the top down, and stops the reading by failing.
-type Visit<'a> = dyn FnMut(Line) -> Result<(), SheetError> + 'a;
-
-/// What every file format provides.
-trait Workbook {
-    /// The names of the visible worksheets, in tab order.
-    fn sheets(&self) -> Vec<String>;
-
-    /// Visits the lines of the sheet at that position of [`Workbook::sheets`].
-    fn scan(&mut self, sheet: usize, visit: &mut Visit) -> Result<(), SheetError>;
-}
-
-fn collect(mut workbook: impl Workbook, layout: Layout) -> Result<Vec<Row>, SheetError> {
-    let names = workbook.sheets();
-    let mut roster = Roster::new(layout);
-    for index in layout.choose(&names) {
-        let mut sheet = roster.sheet();
-        let scanned = workbook.scan(index, &mut |line| sheet.take(&line));
-        scanned.and_then(|()| sheet.finish()).map_err(|error| error.in_sheet(&names[index]))?;
-    }
-    roster.finish().map_err(|error| match layout.choose(&names).first() {
-        Some(&index) => error.in_sheet(&names[index]),
-        None => error,
-    })
-}
-
 impl Layout {
-    /// The positions of the sheets to read, in reading order.
-    fn choose(self, names: &[String]) -> Vec<usize> {
-        let last_named = |part| names.iter().rposition(|name| words::fold(name).replace(' ', "").contains(part));
-        let mut chosen: Vec<usize> = match self {
-            Self::YouthUnion => Vec::new(),
-            Self::StudentAssociation => ["lch", "clbdn"].into_iter().filter_map(last_named).collect(),
-        };
-        chosen.dedup();
-        if chosen.is_empty() && !names.is_empty() {
-            chosen.push(0);
-        }
-        chosen
-    }
-
     fn title(self) -> &'static str {
         match self {
             Self::YouthUnion => "Youth Union",

@@ -6,6 +6,7 @@ use ems_shared::sheet::{Layout, read};
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
+use super::ods_writer::{cell, content, ods, package};
 use super::{
     CLEAN, FAR_CORNER_XLS, TITLED_XLS, TITLED_XLSX, accepted, assert_refused, clean_rows, refusal, student, workbook,
     xlsx,
@@ -37,11 +38,26 @@ fn ten_thousand_students_are_read_and_one_more_is_refused() {
 }
 
 #[test]
+fn a_list_too_long_to_unpack_is_refused_for_its_rows() {
+    let cells = "<c t=\"inlineStr\"><is><t>Nguyễn Văn An</t></is></c>".repeat(4);
+    let sheet =
+        format!("<worksheet><sheetData>{}</sheetData></worksheet>", format!("<row>{cells}</row>").repeat(100_000));
+    let rows = format!("<table:table-row>{}</table:table-row>", cell("Nguyễn Văn An").repeat(2)).repeat(100_000);
+    for file in [
+        with_part("xl/worksheets/sheet1.xml", &sheet),
+        package(&[("content.xml", &content("", &format!("<table:table>{rows}</table:table>")))]),
+        format!("20260001,{}\n", "a".repeat(90)).repeat(100_000).into_bytes(),
+    ] {
+        assert_eq!(refusal(file), "the file has more than 10000 student rows");
+    }
+}
+
+#[test]
 fn a_cell_is_limited_in_characters_rather_than_bytes() {
     let named = |length| format!("MSSV,Name\n1,{}\n", "ễ".repeat(length));
     assert_eq!(accepted(named(200))[0].full_name.chars().count(), 200);
     for length in [201, 100_000] {
-        assert_eq!(refusal(named(length)), "row 2: the name is longer than 200 characters");
+        assert_refused(named(length), "row 2: the name is longer than 200 characters");
     }
     assert_eq!(accepted(format!("MSSV,Name,Essay\n1,An,{}\n", "a".repeat(100_000))), [student("1", "An")]);
 }
@@ -105,7 +121,7 @@ fn a_cut_off_workbook_is_refused_rather_than_read_in_part() {
 #[test]
 fn randomly_damaged_files_give_well_formed_rows_or_a_short_error() {
     let mut random = fastrand::Rng::with_seed(7);
-    for original in [TITLED_XLSX, TITLED_XLS, CLEAN.as_bytes()] {
+    for original in [TITLED_XLSX, TITLED_XLS, CLEAN.as_bytes(), &ods(&[("List", "MSSV,Name\n1,An")])] {
         for _ in 0..200 {
             let mut file = original.to_vec();
             for _ in 0..random.usize(1..5) {

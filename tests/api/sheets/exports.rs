@@ -23,7 +23,7 @@ fn a_template_is_an_empty_list_with_every_header_and_a_text_column_for_numbers()
         (Layout::StudentAssociation, &["LCH", "CLBĐN"], "Họ tên"),
     ] {
         let file = template(layout).unwrap();
-        assert_eq!(read(&file, layout).unwrap(), []);
+        assert!(read(&file, layout).unwrap_err().to_string().contains("the list has no students"));
         for header in HEADER.map(|header| if header == "Họ và tên" { name } else { header }) {
             assert!(part(&file, "xl/sharedStrings.xml").contains(&format!("<t>{header}</t>")), "{header}");
         }

@@ -38,9 +38,9 @@ fn a_name_split_over_two_columns_is_joined() {
 
 #[test]
 fn a_missing_or_doubled_header_is_named() {
-    assert_eq!(
-        refusal("Title\nMSSV,Khoa\n1,Luật\n"),
-        "row 2: Invalid Youth Union template: missing required columns (Họ và tên or Full name)"
+    assert_refused(
+        "Title\nMSSV,Khoa\n1,Luật\n",
+        "row 2: Invalid Youth Union template: missing required columns (Họ và tên or Full name)",
     );
     assert_eq!(refusal(""), "Invalid Youth Union template: missing required columns (the sheet is empty)");
     assert_refused("MSSV,Name,mssv\n1,An,2\n", "row 1: two columns are headed \"MSSV\"");
@@ -77,10 +77,10 @@ fn totals_signatures_group_headings_and_repeated_headers_are_not_students() {
 
 #[test]
 fn a_half_filled_row_is_refused_even_where_it_resembles_a_footer() {
-    assert_eq!(refusal("MSSV,Name\n1,An\n2,\n"), "row 3: student number \"2\" has no name");
-    assert_eq!(refusal("MSSV,Name\n1,An\n,Tống Công Minh\n"), "row 3: \"Tống Công Minh\" has no student number");
-    assert_eq!(refusal("MSSV,Name\nTotal,0\n,Bình\n2,An\n"), "row 3: \"Bình\" has no student number");
-    assert_eq!(refusal("Role,MSSV,Name\nBí thư,2,\n"), "row 2: student number \"2\" has no name");
+    assert_refused("MSSV,Name\n1,An\n2,\n", "row 3: student number \"2\" has no name");
+    assert_refused("MSSV,Name\n1,An\n,Tống Công Minh\n", "row 3: \"Tống Công Minh\" has no student number");
+    assert_refused("MSSV,Name\nTotal,0\n,Bình\n2,An\n", "row 3: \"Bình\" has no student number");
+    assert_refused("Role,MSSV,Name\nBí thư,2,\n", "row 2: student number \"2\" has no name");
 }
 
 #[test]
@@ -97,10 +97,7 @@ fn repeats_merge_into_the_first_row_and_any_yes_earns_the_certificate() {
 
 #[test]
 fn one_number_with_two_names_is_refused() {
-    assert_eq!(
-        refusal("MSSV,Name\n7,An\n07,Bình\n"),
-        "row 3: student number \"07\" is \"Bình\" here but \"An\" in row 2"
-    );
+    assert_refused("MSSV,Name\n7,An\n07,Bình\n", "row 3: student number \"07\" is \"Bình\" here but \"An\" in row 2");
 }
 
 #[test]

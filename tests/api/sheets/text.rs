@@ -86,6 +86,6 @@ fn rows_are_numbered_as_a_spreadsheet_shows_them() {
 #[test]
 fn other_kinds_of_file_are_named_as_such() {
     for file in [&b"%PDF-1.7\n"[..], b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"<html><table></table></html>"] {
-        assert_refused(file, "the file is not an .xlsx, .xls or CSV sheet");
+        assert_refused(file, "the file is not an .xlsx, .xls, .ods or CSV sheet");
     }
 }

@@ -4,8 +4,8 @@ use ems_shared::sheet::{Layout, Row, read};
 use rust_xlsxwriter::{Format, Formula, Worksheet};
 
 use super::{
-    FORMULAS_XLS, TITLED_XLS, TITLED_XLSX, TWO_SHEETS_XLS, accepted, assert_refused, clean_rows, student, workbook,
-    xlsx,
+    FORMULAS_XLS, TITLED_XLS, TITLED_XLSX, TWO_SHEETS_XLS, accepted, assert_refused, assert_says, clean_rows, student,
+    summary, workbook, xlsx,
 };
 
 fn association(file: &[u8]) -> Result<Vec<Row>, String> {
@@ -39,7 +39,7 @@ fn a_long_xls_is_read_whole_from_both_association_sheets() {
     };
     let expected: Vec<_> = (1..=200).map(member).chain([student("202600000201", "Sinh viên số 201")]).collect();
     assert_eq!(association(TWO_SHEETS_XLS).unwrap(), expected);
-    assert_eq!(accepted(TWO_SHEETS_XLS), expected[..200]);
+    assert_says(TWO_SHEETS_XLS, "the tab \"CLBĐN\" also lists students");
 }
 
 #[test]
@@ -49,6 +49,8 @@ fn numeric_student_numbers_are_whole_and_keep_padded_zeros() {
         (20_260_001.0, "#,##0.00", "20260001"),
         (12.7, "General", "12"),
         (12.0, "000000", "000012"),
+        (42.0, "\"SV\"0000", "SV0042"),
+        (2_612_345.0, "00\\-000", "2612-345"),
         (12.0, "[Red]0;\"day\"0", "12"),
     ] {
         assert_eq!(accepted(formatted(value, code)), [student(id, "An")], "{code}");
@@ -76,36 +78,35 @@ fn a_formula_is_read_by_its_saved_result() {
 }
 
 #[test]
-fn the_youth_union_list_is_the_first_visible_sheet() {
-    let mut book = workbook(&[("Old", "MSSV,Name\n1,An"), ("New", "MSSV,Name\n2,Bình"), ("LCH", "MSSV,Name\n3,Chi")]);
+fn the_youth_union_list_is_the_first_visible_sheet_with_students() {
+    let mut book = workbook(&[("Old", "MSSV,Name\n1,An"), ("New", "MSSV,Name\n2,Bình"), ("LCH", "MSSV,Name")]);
     book.worksheet_from_index(1).unwrap().set_active(true);
     book.worksheet_from_index(0).unwrap().set_hidden(true);
     assert_eq!(accepted(book.save_to_buffer().unwrap()), [student("2", "Bình")]);
 
     let covered = xlsx(&[("Cover", "Welcome"), ("List", "MSSV,Name\n1,An")]);
-    assert_refused(covered, "sheet \"Cover\", row 1: Invalid Youth Union template: missing required columns");
+    assert_eq!(accepted(covered), [student("1", "An")]);
 }
 
 #[test]
-fn the_association_reads_its_last_lch_sheet_and_then_the_others_from_its_club_sheet() {
-    let file = xlsx(&[
-        ("DS clbđn", "Họ tên,MSSV,Nhận GCN\nAn Lê,01,x\nBình,2,"),
-        ("LCH 2025", "MSSV,Họ tên\n9,Old"),
-        ("lch 2026", "MSSV,Họ tên\n1,An"),
-    ]);
+fn the_association_reads_its_lch_sheet_and_then_the_others_from_its_club_sheet() {
+    let file = xlsx(&[("DS clbđn", "Họ tên,MSSV,Nhận GCN\nAn Lê,01,x\nBình,2,"), ("lch 2026", "MSSV,Họ tên\n1,An")]);
     assert_eq!(association(&file).unwrap(), [student("1", "An"), student("2", "Bình")]);
-    let unnamed = xlsx(&[("One", "MSSV,Ho ten\n1,An"), ("Two", "MSSV,Ho ten\n2,Bình")]);
-    assert_eq!(association(&unnamed).unwrap(), [student("1", "An")]);
+    for (names, left_out) in
+        [(["One", "Two"], "Two"), (["LCH 2025", "LCH 2026"], "LCH 2025"), (["One", "Final check"], "Final check")]
+    {
+        let file = xlsx(&[(names[0], "MSSV,Ho ten\n1,An"), (names[1], "MSSV,Ho ten\n2,Bình")]);
+        assert!(association(&file).unwrap_err().contains(&format!("the tab {left_out:?} also lists students")));
+    }
 }
 
 #[test]
 fn an_association_sheet_may_be_blank_but_not_wrong() {
     let with_club = |club| association(&xlsx(&[("LCH", "MSSV,Ho ten\n1,An"), ("CLBDN", club)]));
     assert_eq!(with_club("").unwrap(), [student("1", "An")]);
-    assert_eq!(
-        with_club("Số,Họ tên\n2,Bình").unwrap_err(),
+    assert!(with_club("Số,Họ tên\n2,Bình").unwrap_err().starts_with(
         "sheet \"CLBDN\", row 1: Invalid Student Association template: missing required columns (MSSV or Student ID)"
-    );
+    ));
 }
 
 #[test]
@@ -120,4 +121,19 @@ fn an_xls_that_is_locked_or_from_before_1997_says_so() {
     // The version in the first record, and the type of the second.
     assert_refused(patched(5, 0x05), "the workbook is older than Excel 97");
     assert_refused(patched(20, 0x2F), "the workbook has a password");
+    for version in [0x00, 0x02, 0x04] {
+        assert_refused(
+            [0x09, version, 6, 0, 0, 0, 0x10, 0, 0, 0, 0x0A, 0, 0, 0],
+            "the workbook is older than Excel 97",
+        );
+    }
+}
+
+#[test]
+fn a_merged_cell_counts_for_each_of_its_rows_and_a_merged_header_for_both_its_columns() {
+    let mut book = workbook(&[("List", "GCN,MSSV\n,1,lê văn,an\n,2,võ thị,bé\n,3,hồ,cúc")]);
+    let sheet = book.worksheet_from_index(0).unwrap();
+    sheet.merge_range(0, 2, 0, 3, "Họ và tên", &Format::new()).unwrap();
+    sheet.merge_range(1, 0, 2, 0, "x", &Format::new()).unwrap();
+    assert_eq!(summary(&accepted(book.save_to_buffer().unwrap())), "1 lê văn an +; 2 võ thị bé +; 3 hồ cúc");
 }

@@ -4,9 +4,9 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1258};
 use unicode_normalization::UnicodeNormalization;
 
-use super::error::Cause;
-use super::words::fold;
-use super::{SheetError, limits};
+use crate::sheet::error::Cause;
+use crate::sheet::words::fold;
+use crate::sheet::{SheetError, limits};
 
 /// How much evidence a guess looks at.
 const SAMPLE_BYTES: usize = 64 * 1024;

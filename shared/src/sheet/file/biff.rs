@@ -1,6 +1,6 @@
 //! The records of an `.xls` stream, and the fields inside them.
 
-use super::error::Cause;
+use crate::sheet::error::Cause;
 
 /// Carries on a record that outgrew the format's 8 KiB.
 const CONTINUE: u16 = 0x003C;

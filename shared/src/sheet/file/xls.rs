@@ -6,9 +6,11 @@
 use std::io::{Cursor, Read};
 
 use super::biff::{Fields, records};
-use super::cell::{Cell, NumberFormats, visit_lines};
-use super::error::Cause;
-use super::{SheetError, Visit, Workbook, limits};
+use super::value::{NumberFormats, Value};
+use super::writer::{TabWriter, Usage};
+use crate::sheet::error::{Cause, SheetError};
+use crate::sheet::grid::Tab;
+use crate::sheet::limits;
 
 const BOF: u16 = 0x0809;
 const EOF: u16 = 0x000A;
@@ -26,27 +28,46 @@ const MUL_RK: u16 = 0x00BD;
 const BOOL_ERR: u16 = 0x0205;
 const FORMULA: u16 = 0x0006;
 const STRING: u16 = 0x0207;
+const MERGE_CELLS: u16 = 0x00E5;
+/// How Excel 2, 3 and 4 begin.
+const EARLY_BOFS: [u16; 3] = [0x0009, 0x0209, 0x0409];
 
 const BIFF8: u16 = 0x0600;
 const MAX_CELLS: usize = 400_000;
 
+pub fn tabs(bytes: &[u8]) -> Result<Vec<Tab>, SheetError> {
+    let (workbook, mut usage) = (Xls::open(bytes)?, Usage::default());
+    let tab = |sheet: &Sheet| {
+        let mut writer = TabWriter::new(Some(&sheet.name), sheet.hidden, &mut usage);
+        let outcome = workbook.write(sheet, &mut writer);
+        writer.finish(outcome)
+    };
+    Ok(workbook.sheets.iter().map(tab).collect())
+}
+
 #[derive(Default)]
-pub struct Xls {
+struct Xls {
     stream: Vec<u8>,
-    /// The name of each visible worksheet, and where in the stream it begins.
-    sheets: Vec<(String, usize)>,
-    strings: Vec<Cell>,
+    sheets: Vec<Sheet>,
+    strings: Vec<Value>,
     formats: NumberFormats,
+}
+
+struct Sheet {
+    name: String,
+    hidden: bool,
+    /// Where in the stream it begins.
+    start: usize,
 }
 
 /// A cell whose shared string is looked up only when its line is read.
 enum Stored {
-    Own(Cell),
+    Own(Value),
     Shared(u32),
 }
 
 impl Xls {
-    pub fn open(bytes: &[u8]) -> Result<Self, SheetError> {
+    fn open(bytes: &[u8]) -> Result<Self, SheetError> {
         let stream = workbook_stream(bytes)?;
         let mut workbook = Self::default();
         for record in records(&stream) {
@@ -61,11 +82,13 @@ impl Xls {
     fn read_global(&mut self, kind: u16, mut fields: Fields) -> Result<(), Cause> {
         match kind {
             BOF if fields.u16()? != BIFF8 => return Err(Cause::TooOld),
+            _ if EARLY_BOFS.contains(&kind) => return Err(Cause::TooOld),
             FILE_PASS => return Err(Cause::Password),
             BOUND_SHEET => {
                 let (start, [hidden, sheet_type, length]) = (fields.u32()?, fields.bytes()?);
-                if hidden & 3 == 0 && sheet_type == 0 {
-                    self.sheets.push((fields.characters(length.into())?, start as usize));
+                if sheet_type == 0 {
+                    let name = fields.characters(length.into())?;
+                    self.sheets.push(Sheet { name, hidden: hidden & 3 != 0, start: start as usize });
                 }
                 if self.sheets.len() > limits::SHEETS {
                     return Err(Cause::TooMany { limit: limits::SHEETS, what: "sheets" });
@@ -83,7 +106,7 @@ impl Xls {
                     if self.strings.len() == limits::SHARED_STRINGS {
                         return Err(Cause::TooMany { limit: limits::SHARED_STRINGS, what: "different texts" });
                     }
-                    self.strings.push(Cell::text(&fields.string()?));
+                    self.strings.push(Value::text(&fields.string()?));
                 }
             }
             _ => {}
@@ -91,8 +114,21 @@ impl Xls {
         Ok(())
     }
 
-    /// The cells of the sheet that begins at `start`, as (row, column, cell) in the file's order.
-    fn cells(&self, start: usize) -> Result<Vec<(u16, u16, Stored)>, Cause> {
+    fn write(&self, sheet: &Sheet, writer: &mut TabWriter) -> Result<(), SheetError> {
+        let mut cells = self.cells(sheet.start, writer)?;
+        cells.sort_unstable_by_key(|&(row, column, _)| (row, column));
+        cells.iter().try_for_each(|(row, column, stored)| {
+            let value = match stored {
+                Stored::Own(value) => value,
+                Stored::Shared(index) => self.strings.get(*index as usize).ok_or(Cause::Damaged)?,
+            };
+            writer.put((*row).into(), (*column).into(), value)
+        })
+    }
+
+    /// The cells of the sheet that begins at `start`, as (row, column, cell) in the file's order. Its merges go
+    /// straight to the writer.
+    fn cells(&self, start: usize, writer: &mut TabWriter) -> Result<Vec<(u16, u16, Stored)>, SheetError> {
         let mut cells = Vec::new();
         // A chart on the sheet has a BOF and an EOF of its own, with copies of cells between them.
         let mut depth = 0_usize;
@@ -106,7 +142,13 @@ impl Xls {
                 // The text result of the formula just before.
                 STRING => {
                     if let Some((_, _, formula)) = cells.last_mut() {
-                        *formula = Stored::Own(Cell::text(&fields.string()?));
+                        *formula = Stored::Own(Value::text(&fields.string()?));
+                    }
+                }
+                MERGE_CELLS => {
+                    for _ in 0..fields.u16()? {
+                        let [top, bottom, left, right] = [fields.u16()?, fields.u16()?, fields.u16()?, fields.u16()?];
+                        writer.merge((top.into(), left.into()), (bottom.into(), right.into()))?;
                     }
                 }
                 MUL_RK => {
@@ -123,49 +165,31 @@ impl Xls {
                 _ => {}
             }
             if cells.len() > MAX_CELLS {
-                return Err(Cause::TooMany { limit: MAX_CELLS, what: "cells on one sheet" });
+                let rows = cells.chunk_by(|one, next| one.0 == next.0).count();
+                return Err(Cause::TooMany { limit: MAX_CELLS, what: "cells on one sheet" }.or_rows(rows).into());
             }
         }
-        Err(Cause::Damaged)
+        Err(Cause::Damaged.into())
     }
 
     fn value(&self, kind: u16, fields: &mut Fields) -> Result<Stored, Cause> {
         let style = fields.u16()?.into();
         Ok(Stored::Own(match kind {
             LABEL_SST => return Ok(Stored::Shared(fields.u32()?)),
-            NUMBER => self.formats.cell(f64::from_le_bytes(fields.bytes()?), style),
-            RK => self.formats.cell(packed_number(fields.u32()?), style),
+            NUMBER => self.formats.value(f64::from_le_bytes(fields.bytes()?), style),
+            RK => self.formats.value(packed_number(fields.u32()?), style),
             BOOL_ERR => match fields.bytes()? {
-                [value, 0] => Cell::boolean(value != 0),
-                _ => Cell::FormulaError,
+                [value, 0] => Value::boolean(value != 0),
+                _ => Value::FormulaError,
             },
             FORMULA => match fields.bytes()? {
-                [1, _, value, _, _, _, 0xFF, 0xFF] => Cell::boolean(value != 0),
-                [2, .., 0xFF, 0xFF] => Cell::FormulaError,
-                [.., 0xFF, 0xFF] => Cell::Empty,
-                number => self.formats.cell(f64::from_le_bytes(number), style),
+                [1, _, value, _, _, _, 0xFF, 0xFF] => Value::boolean(value != 0),
+                [2, .., 0xFF, 0xFF] => Value::FormulaError,
+                [.., 0xFF, 0xFF] => Value::Empty,
+                number => self.formats.value(f64::from_le_bytes(number), style),
             },
-            _ => Cell::text(&fields.string()?),
+            _ => Value::text(&fields.string()?),
         }))
-    }
-}
-
-impl Workbook for Xls {
-    fn sheets(&self) -> Vec<String> {
-        self.sheets.iter().map(|(name, _)| name.clone()).collect()
-    }
-
-    fn scan(&mut self, sheet: usize, visit: &mut Visit) -> Result<(), SheetError> {
-        let mut cells = self.cells(self.sheets[sheet].1)?;
-        cells.sort_unstable_by_key(|&(row, column, _)| (row, column));
-        let resolved = cells.into_iter().map(|(row, column, stored)| {
-            let cell = match stored {
-                Stored::Own(cell) => cell,
-                Stored::Shared(index) => self.strings.get(index as usize).ok_or(Cause::Damaged)?.clone(),
-            };
-            Ok((row.into(), column.into(), cell))
-        });
-        visit_lines(resolved, visit)
     }
 }
 
