@@ -10,6 +10,8 @@ pub const FILLED_ROWS: usize = 20_000;
 pub const FILE_ROWS: usize = 200_000;
 /// Filled rows among which the header is looked for.
 pub const HEADER_SEARCH_ROWS: usize = 50;
+/// Cells below a header that are tried as another one. The list ends where they run out.
+pub const HEADER_SEARCH_CELLS: usize = 20_000;
 /// Columns further right are not read.
 pub const COLUMNS: usize = 256;
 /// Filled cells in a file.

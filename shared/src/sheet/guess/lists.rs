@@ -70,11 +70,11 @@ pub fn lists(tab: &Tab) -> Guess {
         return nothing(top);
     };
 
-    let (mut lists, mut has_students) = (Vec::new(), false);
+    let (mut lists, mut has_students, mut tried_cells) = (Vec::new(), false, 0);
     while lists.len() <= limits::TABLES {
         let headers = Headers::at(&lines, header_row);
         let below = lines.partition_point(|line| line.number() <= header_row);
-        let End { last, next_header } = end_of_list(&lines, below, &headers);
+        let End { last, next_header } = end_of_list(&lines, below, &headers, &mut tried_cells);
         let body = &lines[below..last];
         let last_row = (last < lines.len()).then(|| body.last().map_or(header_row, |line| line.number()));
         match describe(tab, &headers, body) {
@@ -185,7 +185,7 @@ struct End {
 }
 
 /// A list ends at a header that is not its own again: another list's, or that of a table without student numbers.
-fn end_of_list(lines: &[Line], below: usize, headers: &Headers) -> End {
+fn end_of_list(lines: &[Line], below: usize, headers: &Headers, tried_cells: &mut usize) -> End {
     let number = headers.about(Topic::StudentId).first().copied();
     let topics = |headers: &Headers| {
         headers
@@ -200,6 +200,10 @@ fn end_of_list(lines: &[Line], below: usize, headers: &Headers) -> End {
             || !may_be_header(line)
             || line.filled().any(|(_, cell)| looks::like_email(cell.text) || looks::like_vietnamese_name(cell.text));
         if !is_data && line.filled().count() > 1 {
+            *tried_cells += line.filled().count();
+            if *tried_cells > limits::HEADER_SEARCH_CELLS {
+                return End { last: last.unwrap_or(index), next_header: None };
+            }
             if is_header(lines, index) {
                 let lower = last_header_line(lines, index);
                 if last.is_some() || topics(&Headers::at(lines, lines[lower].number())) != topics(headers) {

@@ -7,6 +7,7 @@ use crate::sheet::account::SheetSkipReason as Reason;
 use crate::sheet::columns::Headers;
 use crate::sheet::error::Doubt;
 use crate::sheet::grid::{Column, Line};
+use crate::sheet::limits;
 use crate::sheet::reading::{Place, Why};
 use crate::sheet::sense::heading::{Fit, may_head_identity};
 use crate::sheet::sense::label::{self, Label};
@@ -22,6 +23,7 @@ impl Review<'_, '_> {
         };
         // The name column of a table without student numbers, and the row on which that table would go on.
         let mut other_table: Option<(Column, usize)> = None;
+        let mut tried_cells = 0;
         for skip in &reading.skipped {
             let (Place { tab, line }, reason) = (skip.place, skip.reason());
             if let Why::Repeat { first, differs: true } = skip.why {
@@ -43,7 +45,11 @@ impl Review<'_, '_> {
                 looks::like_person(line.text(column)) && !names.contains(&fold(line.text(column)))
             });
             if reason == Reason::OutsideList && !is_title {
-                other_table = name.or_else(|| name_header(line)).map(|column| (column, line.number() + 1));
+                let header = || {
+                    tried_cells += line.filled().count();
+                    (tried_cells <= limits::HEADER_SEARCH_CELLS).then(|| name_header(line))?
+                };
+                other_table = name.or_else(header).map(|column| (column, line.number() + 1));
             }
             if is_new_name || hides_student(line, is_title, is_new_number) {
                 self.raise(tab, Some(line.number()), Doubt::StrayStudent(line.excerpt()));
