@@ -107,6 +107,7 @@ fn absent_students_are_not_counted() {
         ("MSSV,Họ tên,Status|{1},Attended|{2},No-show", FIRST),
         ("MSSV,Họ tên,Buổi 1,Buổi 2|{1},x,|{2},,x|{3},,", BOTH),
         ("MSSV,Họ tên,Số buổi tham gia|{1},3|{2},0", FIRST),
+        ("MSSV,Họ tên,Check-in|{1},46454.58|{2},", FIRST),
         ("MSSV,Họ tên,01/12,02/12|{1},1,0|{2},0,0", FIRST),
         ("MSSV,Họ tên,Giờ vào,Giờ ra|{1},8h05,|{2},,", FIRST),
         ("MSSV,Họ tên,Thời gian điểm danh,Có mặt|{1},8:05,Có|{2},8:06,Không", FIRST),

@@ -40,7 +40,7 @@ fn windows_1258_with_its_separate_tone_marks_gives_composed_names() {
 
 #[test]
 fn a_code_page_is_recognised_from_a_few_names() {
-    let lists: [(_, &[&str]); 10] = [
+    let lists: [(_, &[&str]); 11] = [
         (WINDOWS_1258, &["Lê Văn An"]),
         (WINDOWS_1258, &["Đinh Hương"]),
         (WINDOWS_1252, &["João Simões"]),
@@ -49,6 +49,7 @@ fn a_code_page_is_recognised_from_a_few_names() {
         (WINDOWS_1252, &["Søren Müller", "François O’Neil"]),
         (WINDOWS_1250, &["Łukasz Wałęsa", "Małgorzata Dąbrowska"]),
         (WINDOWS_1251, &["Иван Петров", "Мария Соколова"]),
+        (WINDOWS_1251, &["Теве Дабапе", "Мария Соколова"]),
         (SHIFT_JIS, &["山田 さくら", "佐藤 ひろし"]),
         (GBK, &["王小明", "张建国", "李文华"]),
     ];

@@ -92,7 +92,10 @@ fn is_syllable(word: &str) -> bool {
     let (initial, vowels, last_sound) = (&letters[..first], &letters[first..=last], &letters[last + 1..]);
     // `ă` needs a consonant after it, which sets it apart from the Portuguese `ã` of `São`.
     let open_breve = last_sound.is_empty() && word.nfd().any(|c| c == '\u{306}');
+    // Vietnamese has no diaeresis and no ring, which Cyrillic letters get when they are read as Latin ones.
+    let is_foreign = word.nfd().any(|c| matches!(c, '\u{308}' | '\u{30A}'));
     INITIALS.contains(&initial)
+        && !is_foreign
         && (vowels.len() <= 3 && vowels.chars().all(is_vowel))
         && FINALS.contains(&last_sound)
         && !open_breve

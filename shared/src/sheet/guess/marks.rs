@@ -20,8 +20,10 @@ pub fn add(list: &mut SheetTabLayout, headers: &Headers, students: &[Line]) {
     let about = |topics: &[Topic]| -> Vec<Column> {
         free.iter().copied().filter(|&column| topics.contains(&headers.meaning(column).topic)).collect()
     };
-    let holds_marks =
-        |&column: &Column| values(column).share(50, |cell| mark::presence(cell).is_some() || is_letter(cell));
+    let holds_marks = |&column: &Column| {
+        values(column)
+            .share(50, |cell| mark::presence(cell).is_some() || is_letter(cell) || looks::like_serial_date(cell))
+    };
     let states_presence = |&column: &Column| {
         let values = values(column);
         values.share(100, |cell| mark::presence(cell).is_some())

@@ -19,6 +19,9 @@ const ROLE: Field = Field("role", 200);
 const NOTE: Field = Field("note", 500);
 const CERTIFICATE: Field = Field("certificate mark", 50);
 
+/// What locales put between thousands.
+const GROUPING: [char; 4] = [',', '.', ' ', '\''];
+
 impl Field {
     fn within_limit(self, text: &str) -> Result<&str, RowFault> {
         if text.chars().count() > self.1 { Err(self.too_long()) } else { Ok(text) }
@@ -121,14 +124,10 @@ pub fn student_id(cell: Cell) -> Result<String, RowFault> {
         return Err(RowFault::Rounded(text.to_owned()));
     }
     let whole = [".0", ".00", ",0", ",00"].iter().find_map(|decimals| text.strip_suffix(decimals)).unwrap_or(text);
-    let mut groups = whole.split([',', '.']);
+    let mut groups = whole.split(GROUPING);
     let leading = groups.next().unwrap_or_default();
     let grouped = leading.len() <= 3 && !leading.starts_with('0') && groups.all(|g| g.len() == 3 && is_digits(g));
-    Ok(if is_digits(whole) || (is_digits(leading) && grouped) {
-        whole.replace([',', '.'], "")
-    } else {
-        text.to_owned()
-    })
+    Ok(if is_digits(whole) || (is_digits(leading) && grouped) { whole.replace(GROUPING, "") } else { text.to_owned() })
 }
 
 /// A name goes on a certificate, so one that is something else, or that a wrong encoding has mangled, is refused.

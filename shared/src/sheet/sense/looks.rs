@@ -62,6 +62,11 @@ pub fn like_time(cell: Cell) -> bool {
         || (is_text && (cell.text.as_bytes().windows(3).any(is_clock) || is_hour || is_date(cell.text)))
 }
 
+/// A date of this century that lost its format, and shows as the days since 1900.
+pub fn like_serial_date(cell: Cell) -> bool {
+    cell.text.replace(',', ".").parse::<f64>().is_ok_and(|days| (36_526.0..73_051.0).contains(&days))
+}
+
 pub fn like_email(text: &str) -> bool {
     !text.contains(' ') && text.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
 }

@@ -103,7 +103,8 @@ pub fn presence(cell: Cell) -> Option<bool> {
 
 /// The same for a column that is known to be about attendance, where a number counts the sessions attended.
 pub fn attendance(cell: Cell) -> Option<bool> {
-    presence(cell).or_else(|| cell.text.parse::<u8>().ok().map(|sessions| sessions > 0))
+    let count = || cell.text.parse::<u8>().ok().map(|sessions| sessions > 0);
+    presence(cell).or_else(count).or_else(|| looks::like_serial_date(cell).then_some(true))
 }
 
 /// What a cell of an absence column says: `true` for absent. There `K` is as often `không phép` as `không`.
