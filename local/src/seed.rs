@@ -45,6 +45,8 @@ pub async fn seed(app: &App, campus: Campus, password: &str, progress: impl Fn()
     let seeder = Seeder { app, hash: app.passwords().hash(&password).await?, progress: &progress };
     let organizers = seeder.accounts("organizer", campus.organizers, organizer).await?;
     let (students, events) = try_join!(seeder.accounts("student", campus.students, student), seeder.events(campus))?;
+    // So that the worker finds nothing to write when the store is first served.
+    app.store().upkeep().await?;
     Ok(Campus { students, organizers, events })
 }
 

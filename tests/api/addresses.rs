@@ -104,7 +104,7 @@ async fn a_mistyped_address_is_changed_and_the_account_keeps_its_id_seats_place_
     other.delete(format!("/api/registrations/{}", other.registration(full).await)).await.expect(200);
     assert!(app.last_mail(&moved.email, "Registration Confirmed").await.body.contains("waitlist"));
     for seated in [event, full] {
-        assert_eq!(Vec::from_iter(app.roster(&organizer, seated).await), [moved.email.clone()]);
+        assert_eq!(Vec::from_iter(app.roster(&organizer, seated).await), [moved.email.as_str()]);
     }
     assert_eq!(app.guest().get(feed).await.expect(200).text().matches("BEGIN:VEVENT").count(), 2);
     assert_eq!(stranger.get("/api/registrations/me").await.data(), json!([]));

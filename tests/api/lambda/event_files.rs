@@ -19,6 +19,7 @@ async fn every_event_file_gets_its_answer_from_the_real_binary() {
         administration().await,
         reviews().await,
         seats().await,
+        running().await,
         reports().await,
         rest().await,
     ];
