@@ -99,8 +99,8 @@ async fn of_an_approval_and_a_rejection_at_once_exactly_one_counts() {
     let app = TestApp::new().await;
     let (organizer, admin) = (app.organizer().await, app.admin("YOUTH_UNION").await);
     app.proxy().inject(Faults::all());
-    for _ in 0..4 {
-        let id = app.propose(&organizer, json!({})).await;
+    for round in 0..4 {
+        let id = app.propose(&organizer, json!({ "title": round.to_string() })).await;
         let answers = at_once([approve(&admin, id), reject(&admin, id)]).await;
         assert_eq!((count(&answers, 200), count(&answers, 403)), (1, 1));
         let shown = admin.get(format!("/api/admin/proposals/{id}")).await.data();
@@ -130,7 +130,7 @@ async fn reviewers_see_the_other_events_in_that_venue_at_that_time() {
     let id = app.propose(&organizer, json!({})).await;
 
     let expected = json!([
-        { "eventID": clash.id, "title": "Choir", "eventDate": "2027-03-08", "startTime": "15:59:00", "endTime": "16:00:00" },
+        { "eventID": clash.id, "title": "Choir", "eventDate": "2027-03-08", "startTime": "15:59:00", "endTime": "16:00:00", "endDate": null },
     ]);
     assert_eq!(admin.get(format!("/api/admin/proposals/{id}")).await.data()["venueClashes"], expected);
     assert_eq!(admin.get("/api/admin/proposals").await.column("venueClashes"), [expected]);

@@ -93,7 +93,7 @@ async fn each_role_gets_its_own_figures_and_nulls_for_the_rest() {
         "PROPOSAL_REJECTED_L1",
     ];
     let root = app.super_admin().await;
-    assert_dashboards(&root, campus(2, 0), more(0, &activity)).await;
+    assert_dashboards(&root, campus(2, 1), more(0, &activity)).await;
 
     let expected = json!({
         "actorName": organizer.email, "actorRole": "ORGANIZER", "action": "REPORT_SUBMITTED",

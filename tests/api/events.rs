@@ -18,6 +18,8 @@ async fn an_event_has_every_key_and_says_what_it_is_to_the_caller() {
     let expected = json!({
         "eventID": 1, "title": "Spring Chess Open", "description": null, "eventDate": "2027-03-08",
         "startTime": "14:00:00", "endTime": "16:00:00", "venue": "Main Hall", "capacity": 50,
+        "endDate": null, "creditHours": null, "registrationOpensAt": null, "registrationClosesAt": null,
+        "teamRole": null, "cancellationReason": null,
         "currentRegistrations": 1, "waitlistCount": 0, "status": "UPCOMING", "approvalStatus": "APPROVED",
         "organizationType": "YOUTH_UNION", "organizerID": organizer.id, "organizerName": "Club 1",
         "organizationName": "Club 1", "isRegistered": false, "isOwner": false,

@@ -80,7 +80,7 @@ async fn a_request_that_fails_at_any_point_leaves_no_file_for_good() {
     app.proxy().heal();
     assert_eq!(app.files("").await.len(), 0);
 
-    app.proxy().fail_after_writes(1);
+    app.proxy().fail_after_writes(2);
     propose(&app, &organizer, with_file).await.expect(503);
     app.proxy().heal();
     assert_eq!(app.files("").await.len(), 1);

@@ -33,7 +33,7 @@ async fn an_unknown_path_or_method_needs_a_token_before_it_is_a_404_or_a_405() {
         app.guest().request(method, path).await.expect_message(401, "Unauthorized: Invalid or expired token");
         assert_eq!(student.request(method, path).await.expect(status).json()["statusCode"], status);
     }
-    assert_eq!(student.put("/api/auth/me").await.header("allow"), Some("GET, PATCH, DELETE"));
+    assert_eq!(student.put("/api/auth/me").await.header("allow"), Some("DELETE, GET, PATCH"));
     app.guest().get("/api/events/1/photos").await.expect(404);
 }
 

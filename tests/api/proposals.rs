@@ -89,8 +89,8 @@ async fn a_proposal_whose_reply_is_lost_is_made_once_and_the_organizer_hears_suc
     let app = TestApp::new().await;
     let organizer = app.organizer().await;
     app.proxy().inject(Faults { lost_replies: 0.5, ..Faults::none() });
-    for _ in 0..6 {
-        submit(&app, &organizer, json!({})).await.expect(201);
+    for title in 0..6 {
+        submit(&app, &organizer, json!({ "title": title.to_string() })).await.expect(201);
     }
     assert_eq!(organizer.get("/api/proposals").await.list().len(), 6);
     assert!(app.proxy().injected().lost_replies > 0);

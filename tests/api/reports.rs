@@ -97,7 +97,7 @@ async fn a_refused_submission_names_its_cause_and_leaves_nothing_behind() {
         (photos(9), "Photo count validation failed. STUDENT_ASSOCIATION requires exactly 10 photos, but got 9"),
         (photos(9).file("photos", "a.png", "image/png", "<svg/>"), "a.png is not a JPEG"),
         (counted().text("feedbackCount", 2), &too_few(2)),
-        (counted(), &too_few(0)),
+        (counted().text("feedbackCount", 0), &too_few(0)),
         (photos(10).text("feedbackCount", 3), "attendeeCount is required"),
         (valid().text("walkInCount", -1), "walkInCount must be at least 0"),
         (valid().text("organizerCount", "many"), "organizerCount must be a whole number"),
@@ -135,10 +135,7 @@ async fn a_sheet_in_each_format_gives_the_same_report() {
     }
     let blank = ended.organizer.get("/api/reports/templates/youth_union").await.expect(200);
     ended.reject("Again.").await.expect(200);
-    assert_eq!(
-        ended.send("/resubmit", with_sheet(Form::new(), blank.bytes())).await.expect(200).id("attendeeCountTotal"),
-        0
-    );
+    ended.send("/resubmit", with_sheet(Form::new(), blank.bytes())).await.expect_mention(400, "has no students");
 }
 
 #[tokio::test]

@@ -120,13 +120,14 @@ async fn longest_lists(app: &TestApp, organizer: &User, root: &User) -> Vec<Case
     for day in 0..LONGEST_LIST as i64 {
         let event = app.event(organizer, longest_plan(app, 3 + day)).await;
         student.sign_up(event).await.expect(201);
-        app.propose(organizer, longest_plan(app, 3 + day)).await;
-        app.request_change(
-            organizer,
-            event,
-            json!({ "updatedDescription": "ệ".repeat(5000), "updateReason": "ế".repeat(5000) }),
-        )
-        .await;
+        // One organizer's long list is of rejected proposals, and a long queue is the work of many.
+        let rejected = app.propose(organizer, longest_plan(app, 3 + day)).await;
+        let reject = reviewer.put(format!("/api/admin/proposals/{rejected}/reject"));
+        reject.json(json!({ "rejectionReason": "No." })).await.expect(200);
+        let other = app.organizer().await;
+        app.propose(&other, longest_plan(app, 3 + day)).await;
+        let change = json!({ "updatedDescription": "ệ".repeat(5000), "updateReason": "ế".repeat(5000) });
+        app.request_change(&other, app.event(&other, longest_plan(app, 3 + day)).await, change).await;
     }
     let feed = student.post("/api/calendar/token").await.string("url").replace(&app.url(), "");
     let roster = format!("/api/registrations/event/{}/participants", crowded_event(app, organizer).await);

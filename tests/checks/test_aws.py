@@ -114,7 +114,7 @@ def test_the_worker_sends_one_reset_mail_through_ses_and_its_link_works(stack: S
     function("worker").invoke(event("worker/stream"))
     function("worker").invoke(event("worker/schedule"))
 
-    (mail,) = mails_to(stack, address)
+    (mail,) = (sent for sent in mails_to(stack, address) if "Confirm" not in sent["Subject"])
     assert SENDER in mail["From"]
     text = mail.get_body(("plain",))
     assert text is not None
@@ -127,7 +127,7 @@ def test_without_a_sender_the_worker_finishes_its_jobs_and_sends_nothing(stack: 
     address = register(function)
     function("account").answer(event("account/forgot-password", body={"email": address})).data()
     with emulated(DEBUG_BINARIES / "worker", stack.environment("worker") | {"MAIL_FROM": ""}) as worker:
-        assert worker.invoke(event("worker/schedule")) == {"jobs": 1}
+        assert worker.invoke(event("worker/schedule")) == {"jobs": 2}, "the confirmation and the reset"
         assert "outbox job" not in worker.emulator.output()
     assert mails_to(stack, address) == []
 

@@ -17,6 +17,9 @@ use super::{
 };
 use crate::{Error, Result};
 
+/// Who rejects a request when its event is closed.
+const NOBODY: UserId = UserId(0);
+
 /// `None` leaves a value as it is.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Changes {
@@ -176,6 +179,9 @@ impl ChangeRequest {
     }
 
     pub(crate) fn decided(&self, verdict: &Verdict, decision: Decision) -> Result<Self> {
+        if self.history.last().is_some_and(|last| last.approver == NOBODY) {
+            return Err(Event::closed());
+        }
         let status = self.status.decide(self.organization_type, decision.department, verdict);
         let status = status.map_err(|obstacle| match obstacle {
             Obstacle::OtherOrganization | Obstacle::Both => {
@@ -195,7 +201,7 @@ impl ChangeRequest {
         let mut new = Self { organizer: event.organizer.contact.clone(), ..self.clone() };
         if let Some(department) = self.status.awaits(self.organization_type).filter(|_| event.closure.is_some()) {
             let comment = Some(format!("The event was {}.", event.status(now).to_string().to_lowercase()));
-            let (approver, approver_name) = (UserId(0), "EMS".to_owned());
+            let (approver, approver_name) = (NOBODY, "EMS".to_owned());
             new.history.push(Decision {
                 id: 0,
                 approved: false,

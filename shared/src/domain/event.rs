@@ -118,8 +118,11 @@ impl Event {
     }
 
     pub(crate) fn check_changeable(&self, now: Timestamp) -> Result<()> {
-        let refusal = || Error::rule("EVENT_CLOSED", "A cancelled or completed event cannot be changed.");
-        self.status(now).is_open().then_some(()).ok_or_else(refusal)
+        self.status(now).is_open().then_some(()).ok_or_else(Self::closed)
+    }
+
+    pub(super) fn closed() -> Error {
+        Error::rule("EVENT_CLOSED", "A cancelled or completed event cannot be changed.")
     }
 
     /// When the event became, or will become, `COMPLETED`.

@@ -127,7 +127,7 @@ impl IntoResponse for Error {
                 (StatusCode::TOO_MANY_REQUESTS, "TOO_MANY_ATTEMPTS", message)
             }
             Self::Limited { message, wait } => {
-                retry_after = Some(wait.as_secs() + 1);
+                retry_after = Some(wait.as_secs() + i64::from(wait.subsec_nanos() > 0));
                 (StatusCode::TOO_MANY_REQUESTS, "LIMIT_REACHED", message)
             }
             Self::Contended => {
