@@ -597,6 +597,7 @@ Resources:
         UploadTemplate: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/reports/{reportID}/upload-cert-template"}}
         DownloadTemplate: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/reports/{reportID}/download-cert-template"}}
         Certificates: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/reports/{reportID}/certificates.csv"}}
+        PreviewSheet: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/reports/{eventID}/attendance-preview"}}
 
   SsoFunction:
     Type: AWS::Serverless::Function

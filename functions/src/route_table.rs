@@ -87,7 +87,8 @@ functions! {
         token report_form::blank_sheet,
         token certificates::upload_template,
         token certificates::download_template,
-        token certificates::certificates_csv;
+        token certificates::certificates_csv,
+        token sheet_preview::preview_sheet;
     TRANSCRIPT "transcript":
         token transcript::my_transcript,
         public transcript::verify_transcript;

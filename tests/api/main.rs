@@ -39,6 +39,7 @@ mod schedules;
 mod seats;
 mod secrets;
 mod sessions;
+mod sheet_preview;
 mod sheets;
 mod sign_on;
 mod spelling;

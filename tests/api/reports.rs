@@ -53,7 +53,7 @@ async fn a_report_starts_blank_and_then_holds_what_was_sent() {
         "reportID": 1, "eventID": 1, "eventTitle": "Hội thảo 1", "eventType": "YOUTH_UNION", "affiliatedOrg": "Club 1",
         "submitterEmail": null, "submitterName": null, "submitterRole": null, "organizerCount": null,
         "attendeeCount": null, "walkInCount": null, "iuyouthArticleURL": null, "socialMediaURL": null, "driveLink": null,
-        "totalBudget": null, "feedbackFileID": null, "feedbackCount": null, "status": "NOT_SUBMITTED",
+        "attendanceAccount": null, "totalBudget": null, "feedbackFileID": null, "feedbackCount": null, "status": "NOT_SUBMITTED",
         "submittedAt": null, "deadlineAt": "2027-03-22T16:00:00", "isLate": false, "approvedAt": null,
         "approvedBy": null, "rejectionReason": null, "previousRejectionReason": null, "certExportLocked": false,
         "certTemplateFileID": null, "createdAt": "2027-03-08T16:00:00", "updatedAt": null, "photos": [],

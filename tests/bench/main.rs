@@ -12,6 +12,7 @@ mod login;
 mod memory;
 mod scale;
 mod seats;
+mod sheets;
 mod stack;
 mod start;
 mod surge;
@@ -25,7 +26,7 @@ use futures::future::LocalBoxFuture;
 
 type Part = (&'static str, fn() -> LocalBoxFuture<'static, ()>);
 
-const PARTS: [Part; 15] = [
+const PARTS: [Part; 16] = [
     ("size", || async { start::sizes() }.boxed_local()),
     ("start", || start::cold_start().boxed_local()),
     ("login", || login::run().boxed_local()),
@@ -36,6 +37,7 @@ const PARTS: [Part; 15] = [
     ("profiles", || surge::profiles().boxed_local()),
     ("seats", || seats::rate().boxed_local()),
     ("news", || seats::tell_everyone().boxed_local()),
+    ("sheets", || sheets::run().boxed_local()),
     ("credit", || credit::run().boxed_local()),
     ("capacity", || capacity::per_route().boxed_local()),
     ("scale", || scale::run().boxed_local()),

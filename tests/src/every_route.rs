@@ -185,6 +185,14 @@ impl Campus {
                 return request.form(Form::update(&json!({ "updatedCapacity": 9, "updateReason": "More room." })));
             }
             "/reports/{eventID}/submit" | "/reports/{reportID}/resubmit" => return request.form(photos(5)),
+            "/reports/{eventID}/attendance-preview" => {
+                return request.form(Form::new().file(
+                    "attendanceExcel",
+                    "list.csv",
+                    "text/csv",
+                    "Student ID,Full name\nS1,Lan Vo\n",
+                ));
+            }
             "/reports/{reportID}/upload-cert-template" => {
                 return request.form(Form::new().file("certTemplate", "a.pdf", "application/pdf", pdf()));
             }

@@ -6,6 +6,7 @@ mod hours;
 mod password;
 mod profile;
 mod rejection;
+mod sheet;
 
 pub(crate) use self::{
     address::new_address,
@@ -14,4 +15,5 @@ pub(crate) use self::{
     password::current_password,
     profile::{ProfileFields, sent},
     rejection::Rejection,
+    sheet::{examine_sheet, template_layout},
 };

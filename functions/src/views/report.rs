@@ -9,7 +9,9 @@ use ems_shared::{
         report::{Report, ReportStatus},
         review::OrganizationType,
     },
+    sheet::SheetAccount,
 };
+use futures::try_join;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -62,6 +64,8 @@ pub(crate) struct ReportView {
     walk_in_attendees: Vec<WalkIn>,
     attendee_count_total: usize,
     cert_eligible_count: usize,
+    /// How its sheet was read. Null in a list, and without a sheet.
+    attendance_account: Option<SheetAccount>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -89,8 +93,9 @@ struct WalkIn {
 
 impl ReportView {
     pub async fn load(app: &App, report: Report) -> Result<Self> {
-        let walk_ins = app.store().walk_ins(&report).await?;
-        Ok(Self::new(report, walk_ins, app.clock(), &PathSigner::new(app).await?))
+        let (walk_ins, attendance_account) =
+            try_join!(app.store().walk_ins(&report), app.store().sheet_account(&report))?;
+        Ok(Self { attendance_account, ..Self::new(report, walk_ins, app.clock(), &PathSigner::new(app).await?) })
     }
 
     pub fn new(report: Report, walk_ins: Vec<(usize, Attendee)>, clock: &Clock, signer: &PathSigner) -> Self {
@@ -143,6 +148,7 @@ impl ReportView {
             walk_in_attendees: walk_ins.into_iter().map(walk_in).collect(),
             attendee_count_total: report.headcount.total,
             cert_eligible_count: report.headcount.certificates,
+            attendance_account: None,
         }
     }
 }

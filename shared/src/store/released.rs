@@ -1,6 +1,6 @@
 //! Signatures that version 0.1 published, each forwarding to the method that replaces it.
 
-use super::{Bounded, NewRequest, Notify, Provisional, Revision, Store};
+use super::{Bounded, NewRequest, Notify, Provisional, ReportUpdate, Revision, Store};
 use crate::{
     Result,
     domain::{
@@ -69,6 +69,17 @@ impl Store {
         (verdict, notify): (&Verdict, Notify),
     ) -> Result<ReviewStatus> {
         self.review_change(id, &Reviewer { admin, department, actor: actor.clone() }, verdict, notify).await
+    }
+
+    #[deprecated = "use `file_report`"]
+    pub async fn submit_report(
+        &self,
+        id: ReportId,
+        by: &Account,
+        actor: &Actor,
+        update: ReportUpdate,
+    ) -> Result<Report> {
+        self.file_report(id, by, actor, update, None).await
     }
 
     #[deprecated = "use `attach_certificate_template`"]

@@ -234,7 +234,7 @@ async fn reports() -> Vec<String> {
         play.by(&organizer, &format!("checkins/{name}"), status).await;
     }
 
-    for name in ["reports/blank-sheet", "reports/of-event", "reports/submit"] {
+    for name in ["reports/blank-sheet", "reports/of-event", "reports/preview-sheet", "reports/submit"] {
         play.by(&organizer, name, 200).await;
     }
     for name in ["reports/list", "reports/detail", "reports/reject"] {

@@ -260,6 +260,11 @@ async fn an_event_from_sign_up_to_certificates(app: &TestApp, organizer: &User) 
 async fn report(organizer: &User, admin: &User, event: Event) {
     let report = format!("/api/reports/{event}");
     read(organizer, &["/api/events/managed/completed", "/api/reports/templates/YOUTH_UNION", &report]).await;
+    organizer
+        .post(format!("{report}/attendance-preview"))
+        .form(Form::new().file("attendanceExcel", "list.csv", "text/csv", "Student ID,Full name\nS1,Lan Vo\n"))
+        .await
+        .expect(200);
     let form = photos(4).text("uploadIDs", organizer.upload("5.png", "image/png", png()).await);
     let submitted = organizer.post(format!("{report}/submit")).form(form).await.expect(200).data();
     organizer.get(format!("/api/{}", submitted["photos"][0]["fileID"].as_str().unwrap())).await.expect(200);

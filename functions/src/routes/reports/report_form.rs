@@ -14,14 +14,16 @@ use ems_shared::{
     },
     files::{FileKind, Incoming},
     http::{Download, Form, Id, Reply, Segment},
-    sheet::{self, Layout},
+    sheet::{self, Examination, SheetAccount, SheetLayout},
     store::ReportUpdate,
     validate,
 };
-use tokio::task::spawn_blocking;
 use utoipa::ToSchema;
 
-use crate::views::{Binary, ReportView};
+use crate::{
+    input::{examine_sheet, template_layout},
+    views::{Binary, ReportView},
+};
 
 /// More than any report takes, so that a wrong count is reported as such.
 const MAX_PHOTOS_READ: usize = 50;
@@ -39,10 +41,12 @@ struct ReportForm {
     feedback_file: Option<Binary>,
     #[schema(rename = "feedbackFileUploadID")]
     feedback_file_upload_id: Option<String>,
-    /// `.xlsx`, `.xls` or CSV. With none, the attendance is the event's check-ins.
+    /// `.xlsx`, `.xls`, `.ods` or CSV. With none, the attendance is the event's check-ins.
     attendance_excel: Option<Binary>,
     #[schema(rename = "attendanceExcelUploadID")]
     attendance_excel_upload_id: Option<String>,
+    /// As the preview gives it. Without it, the layout is guessed.
+    attendance_layout: Option<SheetLayout>,
     organizer_count: Option<u32>,
     attendee_count: Option<u32>,
     walk_in_count: Option<u32>,
@@ -87,13 +91,6 @@ fn declared(form: &Form) -> Result<Declared> {
     })
 }
 
-fn layout(organization: OrganizationType) -> Layout {
-    match organization {
-        OrganizationType::YouthUnion => Layout::YouthUnion,
-        OrganizationType::StudentAssociation => Layout::StudentAssociation,
-    }
-}
-
 /// The photos, each with its path. A resubmission with none keeps the earlier ones.
 async fn photos(app: &App, me: &Caller, form: &Form, report: &Report) -> Result<Vec<(String, Incoming)>> {
     let photos = app.files().receive(me.id, form, ("photos", "uploadIDs"), MAX_PHOTOS_READ).await?;
@@ -112,21 +109,23 @@ async fn photos(app: &App, me: &Caller, form: &Form, report: &Report) -> Result<
     photos.into_iter().enumerate().map(place).collect()
 }
 
-/// The new rows, and whether they come from a sheet. `None` keeps an earlier sheet's.
-async fn attendance(app: &App, me: &Caller, form: &Form, report: &Report) -> Result<Option<(Vec<Attendee>, bool)>> {
+/// The new rows, with the account of their sheet if they come from one. `None` keeps an earlier sheet's.
+async fn attendance(
+    app: &App,
+    me: &Caller,
+    form: &Form,
+    report: &Report,
+) -> Result<Option<(Vec<Attendee>, Option<SheetAccount>)>> {
     let event = report.id.event();
-    let Some(file) = app.files().receive(me.id, form, ("attendanceExcel", "attendanceExcelUploadID"), 1).await?.pop()
-    else {
-        return match report.headcount.from_sheet {
-            true => Ok(None),
-            false => Ok(Some((app.store().attendance_from_check_ins(event).await?, false))),
-        };
-    };
-    let (bytes, layout) = (app.files().content(file).await?, layout(report.organization_type));
-    let rows = spawn_blocking(move || sheet::read(&bytes, layout)).await.map_err(Error::internal)?;
-    let rows =
-        rows.map_err(|why| Error::rule("UNREADABLE_SHEET", format!("Failed to parse attendance Excel: {why}")))?;
-    Ok(Some((app.store().attendance_from_sheet(event, rows).await?, true)))
+    match examine_sheet(app, me, form, report.organization_type).await? {
+        None if report.headcount.from_sheet => Ok(None),
+        None => Ok(Some((app.store().attendance_from_check_ins(event).await?, None))),
+        Some(Examination { account, rows, .. }) => {
+            let rows = rows
+                .map_err(|why| Error::rule("UNREADABLE_SHEET", format!("Failed to parse attendance Excel: {why}")))?;
+            Ok(Some((app.store().attendance_from_sheet(event, rows).await?, Some(account.for_storage()))))
+        }
+    }
 }
 
 async fn submit(
@@ -150,8 +149,11 @@ async fn submit(
     report.check_feedback(&declared.clone().or(report.declared.clone()), rows)?;
 
     let files = app.files().put(files).await?;
+    let (rows, sheet) = attendance.unzip();
+    let sheet = sheet.flatten();
+    let attendance = rows.map(|rows| (rows, sheet.is_some()));
     let update = ReportUpdate { submission, declared, attendance, files, has_feedback_file };
-    ReportView::load(app, app.store().submit_report(report.id, me, &me.actor(), update).await?).await
+    ReportView::load(app, app.store().file_report(report.id, me, &me.actor(), update, sheet.as_ref()).await?).await
 }
 
 /// Submit the report of my completed event (its organizer)
@@ -187,6 +189,6 @@ pub(crate) async fn resubmit_report(
     params(("organizationType" = OrganizationType, Path)), responses((status = 200, content_type = XLSX, body = Binary)))]
 pub(crate) async fn blank_sheet(_: Organizer, Segment { name, value }: Segment) -> Result<Download> {
     let organization: OrganizationType = text::required(&name, text::choice(&name, Some(&value)))?;
-    let bytes = sheet::template(layout(organization)).map_err(Error::internal)?;
+    let bytes = sheet::template(template_layout(organization)).map_err(Error::internal)?;
     Ok(Download::attachment(&format!("attendance_{organization}.xlsx").to_lowercase(), XLSX, bytes))
 }

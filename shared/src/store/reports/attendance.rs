@@ -15,10 +15,11 @@ use crate::{
         audit::{Actor, Entity},
         event::Event,
         removal::{Removal, VoidTicket},
+        report::Report,
         seats::Registration,
         spelling::plain,
     },
-    sheet,
+    sheet::{self, SheetAccount},
     store::{
         Store, Tx,
         accounts::numbers::{NumberClaim, claim_key},
@@ -55,7 +56,38 @@ fn rows_partition(report: ReportId) -> String {
     format!("ATTENDANCE#{report}")
 }
 
+/// How a report's sheet was read. It is apart from the report, so that a list of reports does not read it.
+#[derive(Serialize, Deserialize)]
+struct Reading {
+    report: ReportId,
+    json: String,
+}
+
+fn reading_key(report: ReportId) -> Key {
+    Key::only(format!("READING#{report}"))
+}
+
+impl Record for Reading {
+    fn key(&self) -> Key {
+        reading_key(self.report)
+    }
+
+    fn format(&self) -> u64 {
+        2
+    }
+}
+
 impl Tx {
+    pub(super) fn replace_reading(&mut self, report: ReportId, account: Option<&SheetAccount>) -> Result<()> {
+        match account {
+            Some(account) => {
+                _ = self.put(&Reading { report, json: serde_json::to_string(account).map_err(Error::internal)? })
+            }
+            None => self.delete(reading_key(report), None),
+        }
+        Ok(())
+    }
+
     pub(crate) fn replace_attendance(&mut self, report: ReportId, rows: &[Attendee]) -> Result<()> {
         let mut chunks: Vec<Chunk> = Vec::new();
         for row in rows {
@@ -177,6 +209,13 @@ impl Store {
     async fn students_by_number(&self, keys: Vec<Key>) -> Result<HashMap<Key, UserId>> {
         let claims: Vec<NumberClaim> = self.batch_values(keys).await?;
         Ok(claims.iter().map(|claim| (claim.key(), claim.student.id)).collect())
+    }
+
+    /// `None` if its rows are check-ins, or were read by format 1.
+    pub async fn sheet_account(&self, report: &Report) -> Result<Option<SheetAccount>> {
+        let reading: Option<Reading> =
+            if report.headcount.from_sheet { self.value(reading_key(report.id)).await? } else { None };
+        reading.map(|reading| serde_json::from_str(&reading.json).map_err(Error::internal)).transpose()
     }
 
     /// A report's rows, in the order of its sheet.

@@ -21,6 +21,7 @@ use crate::{
         report::{Declared, Headcount, Report, ReportStatus, Submission},
         review::Verdict,
     },
+    sheet::SheetAccount,
     store::{
         Bounded, Provisional, Store, Stored, Tx,
         table::{Key, Record, in_parallel},
@@ -119,12 +120,13 @@ impl Store {
     }
 
     /// The values, rows and files of a submission are one transaction, so a failure leaves the report as it was.
-    pub async fn submit_report(
+    pub async fn file_report(
         &self,
         id: ReportId,
         by: &Account,
         actor: &Actor,
         update: ReportUpdate,
+        sheet: Option<&SheetAccount>,
     ) -> Result<Report> {
         let action = match update.submission {
             Submission::First => "REPORT_SUBMITTED",
@@ -144,6 +146,7 @@ impl Store {
             if let Some((rows, from_sheet)) = &update.attendance {
                 new.headcount = Headcount::of(rows, *from_sheet);
                 tx.replace_attendance(id, rows)?;
+                tx.replace_reading(id, sheet)?;
             }
             new.check_feedback(&new.declared, new.headcount.total)?;
             new.mark_submitted(tx.now);
