@@ -13,14 +13,30 @@ const FILLER: &str = "BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:1
 /// The same events always give the same text, which is what makes its hash an `ETag`. Only a feed has a `name`:
 /// given one, some programs make a new calendar instead of adding to the user's own.
 pub(crate) fn calendar<'a>(name: Option<&str>, events: impl IntoIterator<Item = &'a Event>) -> String {
-    let mut calendar = Calendar::empty();
-    calendar.append_property(("VERSION", "2.0")).append_property(("PRODID", "-//EMS//Events//EN"));
+    let mut calendar = blank();
     if let Some(name) = name {
         calendar.name(name);
     }
     calendar.extend(events.into_iter().map(entry));
     let text = calendar.to_string();
     if calendar.components.is_empty() { text.replace("END:VCALENDAR", FILLER) } else { text }
+}
+
+/// The entry as a mail carries it (RFC 5546). It is published rather than requested, since no reply is read.
+pub(crate) fn for_mail(event: &Event, sender: &str, reader: &str) -> String {
+    let (mut calendar, mut entry) = (blank(), entry(event));
+    calendar.append_property(("METHOD", if event.is_cancelled() { "CANCEL" } else { "PUBLISH" }));
+    entry.add_property("ORGANIZER", format!("mailto:{sender}"));
+    if event.is_cancelled() {
+        entry.add_property("ATTENDEE", format!("mailto:{reader}"));
+    }
+    calendar.push(entry).to_string()
+}
+
+fn blank() -> Calendar {
+    let mut calendar = Calendar::empty();
+    calendar.append_property(("VERSION", "2.0")).append_property(("PRODID", "-//EMS//Events//EN"));
+    calendar
 }
 
 fn entry(event: &Event) -> icalendar::Event {

@@ -5,9 +5,9 @@ use ems_shared::{
     domain::{
         UserId,
         account::{Contact, Email},
-        notice::{Notice, NotificationType},
+        notice::Notice,
     },
-    mail::Mail,
+    mail::{self, Mail},
     store::Claim,
 };
 
@@ -33,11 +33,16 @@ impl Post<'_> {
 
     pub async fn notice(&self, notice: &Notice) -> Result<()> {
         let Some(to) = self.claim.recipient() else { return Ok(()) };
-        let calendar = match notice.event.filter(|_| notice.kind == NotificationType::RegistrationConfirmation) {
-            Some(event) => Some(ics::calendar(None, [&self.app.store().event(event).await?])),
+        let calendar = match notice.calendar_entry() {
+            Some(event) => {
+                let sender = mail::sender(self.app.settings().mail_from.as_ref())?;
+                Some(ics::for_mail(&self.app.store().event(event).await?, &sender, &to.for_mail()?))
+            }
             None => None,
         };
-        self.send(to, &notice.subject, &notice.body, calendar).await
+        let zone = self.app.clock().zone().iana_name().unwrap_or("UTC");
+        let footer = notice.event.map_or_else(String::new, |_| format!("\n\nTimes are in the time zone {zone}."));
+        self.send(to, &notice.subject, &format!("{}{footer}", notice.body), calendar).await
     }
 
     pub async fn reset(&self, email: &Email) -> Result<()> {

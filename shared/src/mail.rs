@@ -9,7 +9,11 @@ use aws_sdk_sesv2::{
     types::{Destination, EmailContent, RawMessage},
 };
 use jiff::Timestamp;
-use mail_builder::{MessageBuilder, headers::content_type::ContentType, mime::MimePart};
+use mail_builder::{
+    MessageBuilder,
+    headers::{content_type::ContentType, raw::Raw},
+    mime::MimePart,
+};
 
 use crate::{Error, Result, domain::account::Email};
 
@@ -28,18 +32,28 @@ pub struct Mail<'a> {
     pub date: Timestamp,
 }
 
+/// The address that mail comes from, given the one that is set.
+pub fn sender(from: Option<&Email>) -> Result<String> {
+    from.map_or(Ok(LOCAL_SENDER.into()), Email::for_mail)
+}
+
 impl Mail<'_> {
     fn to_mime(&self) -> Result<Vec<u8>> {
-        let from = self.from.map_or(Ok(LOCAL_SENDER.into()), Email::for_mail)?;
+        let from = sender(self.from)?;
         let mut message = MessageBuilder::new()
             .message_id(format!("{}.{from}", self.id))
             .date(self.date.as_second())
             .from(("EMS", from.as_str()))
             .to(self.to.for_mail()?)
             .subject(format!("[EMS] {}", self.subject))
+            // RFC 3834: no out-of-office reply should answer it.
+            .header("Auto-Submitted", Raw::new("auto-generated"))
             .text_body(self.body);
         if let Some(calendar) = &self.calendar {
-            let content_type = ContentType::new("text/calendar").attribute("charset", "utf-8");
+            let mut content_type = ContentType::new("text/calendar").attribute("charset", "utf-8");
+            if let Some(method) = calendar.lines().find_map(|line| line.strip_prefix("METHOD:")) {
+                content_type = content_type.attribute("method", method);
+            }
             message.attachments = Some(vec![MimePart::new(content_type, calendar.as_bytes()).attachment("event.ics")]);
         }
         message.write_to_vec().map_err(Error::internal)

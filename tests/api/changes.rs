@@ -228,7 +228,7 @@ async fn cancelling_cancels_every_seat_frees_the_time_and_tells_the_students_una
         last_approval(&app, app.request_change(&organizer, event, update).await).await.await.expect(200);
         app.run_worker().await;
     }
-    assert_eq!(app.subjects_to(&student.email), ["Important: Event Update", "Registration Confirmed"]);
+    assert_eq!(app.subjects_to(&student.email), ["Important: Event Cancelled", "Registration Confirmed"]);
 
     assert_eq!(student.get("/api/registrations/me").await.column("status"), ["CANCELLED"]);
     assert_eq!(student.get(format!("/api/events/{event}")).await.data()["isRegistered"], false);
@@ -251,8 +251,11 @@ async fn every_registrant_hears_of_a_move_and_of_a_cancellation_though_the_worke
     for (update, words) in
         [(json!({ "updatedVenue": "Gym" }), "Where: Gym"), (json!({ "updatedStatus": "CANCELLED" }), "cancelled")]
     {
-        let told =
-            || Vec::from_iter(app.mails().into_iter().filter(|mail| mail.subject == NEWS && mail.body.contains(words)));
+        let told = || {
+            Vec::from_iter(
+                app.mails().into_iter().filter(|mail| mail.subject.contains("Important") && mail.body.contains(words)),
+            )
+        };
         app.change_event(&organizer, event, update).await;
         app.proxy().fail_after_writes(120);
         assert!(app.try_run_worker().await.is_err());

@@ -23,6 +23,7 @@ mod files;
 mod http;
 mod lambda;
 mod lifecycle;
+mod mail;
 mod notices;
 mod numbers;
 mod outbox;

@@ -48,7 +48,7 @@ impl Email {
     }
 
     /// SES takes only ASCII, so the domain goes as punycode. There is no such spelling for the part before it.
-    pub(crate) fn for_mail(&self) -> Result<String> {
+    pub fn for_mail(&self) -> Result<String> {
         let (local, domain) = self.0.split_once('@').ok_or_else(not_valid)?;
         if !local.is_ascii() {
             return Err(Error::invalid(

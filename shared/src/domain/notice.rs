@@ -31,6 +31,9 @@ pub struct Notice {
     pub subject: String,
     pub body: String,
     pub event: Option<EventId>,
+    /// Whether it changes an entry that the reader may have in their calendar.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    updates_entry: bool,
 }
 
 /// What an event's registrants are told.
@@ -63,6 +66,8 @@ impl Notification {
     }
 }
 
+const CANCELLED: &str = "Important: Event Cancelled";
+
 fn particulars(event: &Event) -> String {
     format!("When: {}\nWhere: {}", event.plan.slot, event.plan.venue)
 }
@@ -73,7 +78,12 @@ fn why_cancelled(event: &Event) -> String {
 
 impl Notice {
     fn new(to: &Contact, kind: NotificationType, subject: &str, body: String, event: Option<EventId>) -> Self {
-        Self { to: to.clone(), kind, subject: subject.to_owned(), body, event }
+        Self { to: to.clone(), kind, subject: subject.to_owned(), body, event, updates_entry: false }
+    }
+
+    /// The event that its mail carries as an attachment.
+    pub fn calendar_entry(&self) -> Option<EventId> {
+        self.event.filter(|_| self.updates_entry || self.kind == NotificationType::RegistrationConfirmation)
     }
 
     pub(crate) fn seated(registration: &Registration, event: &Event, how: Seated) -> Self {
@@ -93,7 +103,8 @@ impl Notice {
     pub(crate) fn dropped_from_waitlist(student: &Contact, event: &Event, because: &str) -> Self {
         let (title, why) = (&event.plan.title, why_cancelled(event));
         let body = format!("You are no longer on the waitlist for \"{title}\", because {because}.{why}");
-        Self::new(student, NotificationType::EventUpdate, "Waitlist Update", body, Some(event.id))
+        let subject = if event.is_cancelled() { CANCELLED } else { "Waitlist Update" };
+        Self::new(student, NotificationType::EventUpdate, subject, body, Some(event.id))
     }
 
     /// `clash` is another event of this student's that now overlaps.
@@ -111,14 +122,17 @@ impl Notice {
             News::Cancelled => {
                 let (slot, why) = (event.plan.slot, why_cancelled(event));
                 let body = format!("\"{title}\" ({slot}) has been cancelled, and your registration with it.{why}");
-                (NotificationType::Cancellation, "Important: Event Update", body)
+                (NotificationType::Cancellation, CANCELLED, body)
             }
             News::StartsSoon { .. } => {
                 let body = format!("\"{title}\" starts within a day.\n\n{particulars}");
                 (NotificationType::Reminder, "Event Reminder", body)
             }
         };
-        Self::new(student, kind, subject, body, Some(event.id))
+        Self {
+            updates_entry: kind != NotificationType::Reminder,
+            ..Self::new(student, kind, subject, body, Some(event.id))
+        }
     }
 
     pub(crate) fn bulletin(reader: &Contact, event: &Event, bulletin: &Bulletin) -> Self {
@@ -210,6 +224,9 @@ impl Notice {
 
     pub(crate) fn change_decided(to: &Contact, request: &ChangeRequest, event: &Event, stage: Stage) -> Self {
         let (subject, outcome) = match request.status {
+            ReviewStatus::Approved if event.is_cancelled() => {
+                ("Modification Approved: Event Cancelled".into(), "is approved, and the event is cancelled.".into())
+            }
             ReviewStatus::Approved => ("Modification Approved".into(), "is approved and has been applied.".into()),
             ReviewStatus::Rejected => ("Update Request Rejected".into(), rejected(request.rejection_reason())),
             _ => (format!("Update Request: Stage {stage} Approved"), format!("passed stage {stage} of the review.")),
