@@ -5,6 +5,7 @@ mod accounts;
 mod addresses;
 mod announcements;
 mod approvals;
+mod as_people_save;
 mod attendance;
 mod audit;
 mod auth;

@@ -21,7 +21,7 @@ async fn a_seat_is_listed_for_the_student_and_the_organizer_and_asking_again_cha
     assert_eq!(app.student().await.sign_up(event).await.expect_message(400, FULL).code(), "EVENT_FULL");
 
     let expected = json!([{
-        "registrationID": 1, "eventID": event.id, "eventTitle": "Spring Chess Open", "eventDate": "2027-03-08",
+        "endDate": null, "registrationID": 1, "eventID": event.id, "eventTitle": "Spring Chess Open", "eventDate": "2027-03-08",
         "startTime": "14:00:00", "endTime": "16:00:00", "venue": "Main Hall", "status": "CONFIRMED",
         "registeredAt": "2027-03-01T09:00:00",
     }]);
@@ -30,7 +30,7 @@ async fn a_seat_is_listed_for_the_student_and_the_organizer_and_asking_again_cha
         expected
     );
     let roster = format!("/api/registrations/event/{event}/participants");
-    let expected = json!([{ "name": student.name(), "email": student.email }]);
+    let expected = json!([{ "name": student.name(), "email": student.email, "studentID": student.student_id, "registrationID": 1 }]);
     assert_eq!(organizer.get(&roster).await.expect_message(200, "Participants fetched").data(), expected);
     app.organizer().await.get(&roster).await.expect_message(400, "Unauthorized to view participants for this event.");
 

@@ -47,6 +47,20 @@ impl Listing {
         self.folded_title.contains(folded)
     }
 
+    /// Every word, in any order. `esports` finds `E-sports` and the reverse, and `c++` keeps its signs.
+    fn is_found_by(&self, folded: &str) -> bool {
+        let is_in_word = |c: char| c.is_alphanumeric() || "+#".contains(c);
+        let has = |word: &str| {
+            self.title_contains(word) || self.folded_title.replace(|c| !is_in_word(c) && c != ' ', "").contains(word)
+        };
+        let has_parts = |word: &str| match word.ends_with(['+', '#']) && word.contains(char::is_alphanumeric) {
+            true => has(word),
+            false => word.split(['+', '#']).all(has),
+        };
+        self.title_contains(folded)
+            || (folded.contains(char::is_alphanumeric) && folded.split(|c| !is_in_word(c)).all(has_parts))
+    }
+
     pub(crate) fn needs_its_organizer(&self, now: Timestamp) -> bool {
         self.status(now).is_open()
             || matches!(self.report_status(now), Some(ReportStatus::NotSubmitted | ReportStatus::Rejected))
@@ -75,7 +89,7 @@ impl EventFilter {
             && self.from.is_none_or(|from| from <= *event.slot.days().end())
             && self.to.is_none_or(|to| event.slot.date <= to)
             && self.organization.is_none_or(|organization| organization == event.organization_type)
-            && event.title_contains(&self.search)
+            && event.is_found_by(&self.search)
     }
 }
 

@@ -21,8 +21,11 @@ pub fn cents(label: &str, typed: Option<&str>) -> Result<Option<u64>> {
     let decimal_mark = compact.chars().rfind(|c| matches!(c, '.' | ',')).filter(|c| compact.matches(*c).count() == 1);
     let (whole, fraction) = decimal_mark.and_then(|mark| compact.split_once(mark)).unwrap_or((&compact, ""));
     let groups: Vec<&str> = whole.split(['.', ',']).collect();
-    if decimal_mark == Some(',') && groups.len() == 1 && fraction.len() == 3 {
-        return Err(refuse("is ambiguous: the comma may mark thousands or decimals. Write it like 1500 or 1.50"));
+    if groups.len() == 1 && fraction.len() == 3 && whole.contains(|c| c != '0') {
+        let mark = if decimal_mark == Some(',') { "comma" } else { "point" };
+        return Err(refuse(&format!(
+            "is ambiguous: the {mark} may mark thousands or decimals. Write it like 1500 or 1.50"
+        )));
     }
     let whole = groups.concat();
     if !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())

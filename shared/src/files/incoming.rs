@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use aws_sdk_s3::primitives::ByteStream;
+use aws_sdk_s3::{primitives::ByteStream, types::MetadataDirective};
 use bytes::Bytes;
 use futures::future::try_join_all;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
-use super::{FileKind, Files, SIGNATURE_LIFE, is_absent, kind::HEAD_BYTES, signature};
+use super::{FileKind, Files, NAME_METADATA, SIGNATURE_LIFE, is_absent, kind::HEAD_BYTES, signature};
 use crate::{
     Error, Result,
     domain::{UserId, proposal::Attachment, secret::random_token, text},
@@ -60,12 +61,25 @@ fn url_safe(name: &str) -> String {
     safe[safe.len().saturating_sub(64)..].to_owned()
 }
 
+fn empty_file(name: &str) -> Error {
+    Error::rule("EMPTY_FILE", format!("The file {} is empty.", base_name(Some(name))))
+}
+
+/// The name as S3 can keep it: ASCII, within 2 kB of metadata. The end is kept, because the extension is there.
+fn encoded_name(name: &str) -> String {
+    let mut endings = name.char_indices().map(|(at, _)| utf8_percent_encode(&name[at..], NON_ALPHANUMERIC).to_string());
+    endings.find(|encoded| encoded.len() <= 1800).unwrap_or_default()
+}
+
 impl Incoming {
     /// Where to store the file in `folder` under `name`. The random part is what keeps a public file unguessable.
-    pub fn at(self, folder: &str, name: Option<&str>) -> (String, Self) {
+    pub fn at(mut self, folder: &str, name: Option<&str>) -> (String, Self) {
         let id = random_token();
         let id = [&id[..8], &id[8..12], &id[12..16], &id[16..20], &id[20..]].join("-");
-        (format!("uploads/{folder}/{id}_{}", url_safe(name.unwrap_or(&self.name))), self)
+        if let Some(name) = name {
+            self.name = name.to_owned();
+        }
+        (format!("uploads/{folder}/{id}_{}", url_safe(&self.name)), self)
     }
 
     /// Refuses what nobody could mean as a document, such as a program or a web page.
@@ -112,6 +126,9 @@ impl Files {
         (files, ids): (&str, &str),
         most: usize,
     ) -> Result<Vec<Incoming>> {
+        if let Some(name) = form.empty_file(files) {
+            return Err(empty_file(name));
+        }
         let lists = form.all(ids).map(Part::text).collect::<Result<Vec<_>>>()?;
         let is_separator = |c: char| c.is_whitespace() || ",[]\"".contains(c);
         let named = lists.iter().flat_map(|list| list.split(is_separator)).filter(|id| !id.is_empty());
@@ -169,18 +186,20 @@ impl Files {
         }
         let paths = files.iter().map(|(path, _)| path.clone()).collect();
         let provisional = self.store.provision(files.iter().map(attachment).collect(), paths).await?;
-        try_join_all(files.into_iter().map(|(path, file)| self.put_one(path, file.source))).await?;
+        try_join_all(files.into_iter().map(|(path, file)| self.put_one(path, file))).await?;
         Ok(provisional)
     }
 
-    async fn put_one(&self, path: String, source: Source) -> Result<()> {
-        match source {
+    async fn put_one(&self, path: String, file: Incoming) -> Result<()> {
+        let name = encoded_name(&file.name);
+        match file.source {
             Source::Form(bytes) => {
                 let put = self.client.put_object().bucket(&self.bucket).key(path).body(ByteStream::from(bytes));
-                put.send().await.map(drop).map_err(Error::unavailable)
+                put.metadata(NAME_METADATA, name).send().await.map(drop).map_err(Error::unavailable)
             }
             Source::Staged { path: staged, tag } => {
                 let copy = self.client.copy_object().bucket(&self.bucket).key(path).set_copy_source_if_match(tag);
+                let copy = copy.metadata_directive(MetadataDirective::Replace).metadata(NAME_METADATA, name);
                 match copy.copy_source(format!("{}/{staged}", self.bucket)).send().await {
                     Err(error) if error.raw_response().is_some_and(|raw| raw.status().as_u16() == 412) => {
                         Err(Error::rule("UPLOAD_CHANGED", "A file was uploaded again while it was being attached."))

@@ -2,6 +2,8 @@
 
 use infer::MatcherType;
 
+use super::photo;
+
 /// Enough to tell every kind apart.
 pub(super) const HEAD_BYTES: usize = 8192;
 
@@ -28,12 +30,18 @@ impl FileKind {
         let is_utf16 = head.starts_with(&[0xff, 0xfe]) || head.starts_with(&[0xfe, 0xff]);
         let is_text = is_utf16 || !head.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
         let is_markup = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start().starts_with(b"<");
+        if let Some((content_type, extension)) = photo::format_of(head) {
+            return Self::Image { content_type, extension };
+        }
+        // Readers look this far for the header. A text that only quotes it is still a text.
+        let before_pdf = head.windows(5).take(1024).position(|window| window == b"%PDF-").map(|at| &head[..at]);
+        let is_blank = |bytes: &[u8]| {
+            bytes.iter().all(|byte| byte.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xfe\xff".contains(byte))
+        };
         match infer::get(head).map(|found| (found.matcher_type(), found.extension(), found.mime_type())) {
             _ if is_markup => Self::Other,
-            _ if head.starts_with(b"%PDF-") => Self::Pdf,
-            Some((_, extension @ ("jpg" | "png" | "gif" | "webp" | "heif" | "avif"), content_type)) => {
-                Self::Image { content_type, extension }
-            }
+            _ if before_pdf.is_some_and(is_blank) => Self::Pdf,
+            None | Some((_, "pdf", _)) if before_pdf.is_some() && !is_text => Self::Pdf,
             Some((MatcherType::Doc, _, content_type) | (_, "zip" | "rtf", content_type)) => {
                 Self::Document { content_type }
             }

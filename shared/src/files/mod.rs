@@ -3,6 +3,7 @@
 mod incoming;
 mod kind;
 mod outgoing;
+mod photo;
 
 use std::time::Duration;
 
@@ -18,6 +19,8 @@ pub use outgoing::Export;
 
 use crate::{Error, Result, settings::Settings, store::Store};
 
+/// Holds a file's own name, of which its key has only an ASCII likeness.
+const NAME_METADATA: &str = "name";
 const SIGNATURE_LIFE: Duration = Duration::from_secs(600);
 
 pub struct Files {

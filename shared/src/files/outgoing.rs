@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use aws_sdk_s3::primitives::ByteStream;
+use percent_encoding::percent_decode_str;
 use tempfile::NamedTempFile;
 
-use super::{FileKind, Files, is_absent, kind::HEAD_BYTES, signature};
+use super::{FileKind, Files, NAME_METADATA, is_absent, kind::HEAD_BYTES, signature};
 use crate::{
     Error, Result,
     domain::secret::random_token,
@@ -43,8 +44,12 @@ impl Files {
             bytes.extend_from_slice(&chunk);
         }
         let (kind, stored_name) = (FileKind::of(&bytes), path.rsplit('/').next().unwrap_or(path));
-        let name = stored_name.split_once('_').map_or(stored_name, |(_random, name)| name);
-        let (content_type, disposition) = (kind.content_type(), Download::disposition(name, kind.is_inline()));
+        let own_name = object.metadata.as_ref().and_then(|metadata| metadata.get(NAME_METADATA));
+        let name = match own_name {
+            Some(encoded) => percent_decode_str(encoded).decode_utf8_lossy(),
+            None => stored_name.split_once('_').map_or(stored_name, |(_random, name)| name).into(),
+        };
+        let (content_type, disposition) = (kind.content_type(), Download::disposition(&name, kind.is_inline()));
         if fits {
             return Ok(Some(Download::File { content_type, disposition, bytes: bytes.into() }));
         }

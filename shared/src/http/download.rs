@@ -5,6 +5,9 @@ use axum::{
     http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'_').remove(b'-');
 
 pub enum Download {
     File {
@@ -18,13 +21,20 @@ pub enum Download {
 }
 
 impl Download {
-    /// A file to save. `name` must need no quoting.
+    /// A file to save.
     pub fn attachment(name: &str, content_type: &'static str, bytes: impl Into<Bytes>) -> Self {
         Self::File { content_type, disposition: Self::disposition(name, false), bytes: bytes.into() }
     }
 
+    /// RFC 6266, with an ASCII likeness for programs that do not read `filename*`.
     pub(crate) fn disposition(name: &str, inline: bool) -> String {
-        format!("{}; filename={name}", if inline { "inline" } else { "attachment" })
+        let (how, encoded) =
+            (if inline { "inline" } else { "attachment" }, utf8_percent_encode(name, ESCAPED).to_string());
+        if encoded == name {
+            return format!("{how}; filename={name}");
+        }
+        let likeness = name.replace(|c: char| !c.is_ascii_alphanumeric() && !".-".contains(c), "_");
+        format!("{how}; filename={likeness}; filename*=UTF-8''{encoded}")
     }
 }
 

@@ -26,6 +26,12 @@ impl Form {
         self.0.iter().filter(move |part| part.name == name && !part.bytes.is_empty())
     }
 
+    /// The name of a file that was chosen for this part and has no content.
+    pub(crate) fn empty_file(&self, name: &str) -> Option<&str> {
+        let mut empty = self.0.iter().filter(|part| part.name == name && part.bytes.is_empty());
+        empty.find_map(|part| text::present(part.file_name.as_deref()))
+    }
+
     pub fn one(&self, name: &str) -> Result<Option<&Part>> {
         let mut parts = self.all(name);
         match (parts.next(), parts.next()) {

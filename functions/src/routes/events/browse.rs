@@ -26,7 +26,7 @@ use crate::views::{Day, EventView};
 #[utoipa::path(get, path = "/api/events", tag = "Events", params(
     ("page" = Option<u32>, Query, description = "From 0"),
     ("size" = Option<u32>, Query, minimum = 1, description = "9 by default, 200 at most"),
-    ("search" = Option<String>, Query, description = "Part of the title, in any case and with or without accents"),
+    ("search" = Option<String>, Query, description = "Words of the title, in any order and case, with or without accents"),
     ("from" = Option<Day>, Query), ("to" = Option<Day>, Query),
     ("organizationType" = Option<OrganizationType>, Query),
 ), responses((status = 200, body = Page<EventView>)))]

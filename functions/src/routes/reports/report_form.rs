@@ -103,7 +103,7 @@ async fn photos(app: &App, me: &Caller, form: &Form, report: &Report) -> Result<
         }
         _ => Err(Error::rule(
             "WRONG_FILE_TYPE",
-            format!("The photo {} is not a JPEG, PNG, GIF, WebP, HEIC or AVIF image.", photo.name),
+            format!("The photo {} is not a JPEG, PNG, GIF, WebP, HEIC, AVIF, JPEG XL or camera raw image.", photo.name),
         )),
     };
     photos.into_iter().enumerate().map(place).collect()

@@ -120,6 +120,9 @@ pub(crate) async fn start_upload(
     if body.size.0.is_some_and(|size| size > MAX_UPLOAD_BYTES.into()) {
         return Err(Error::refused(Refusal::TooLarge, "FILE_TOO_LARGE", "size must be at most 25 MiB"));
     }
+    if let (Some(0), Some(name)) = (body.size.0, text::line("name", body.name.as_deref())?) {
+        return Err(Error::invalid(format!("size must be at least 1: the file {name} is empty")));
+    }
     validate! {
         let name = text::required("name", text::line("name", body.name.as_deref()));
         let size = text::required("size", text::within("size", body.size.0, 1..=MAX_UPLOAD_BYTES));
