@@ -102,7 +102,7 @@ async fn a_direct_upload_is_bound_to_its_size_and_its_owner() {
             .json(json!({ "name": "plan.pdf", "size": size, "contentType": "application/pdf" }))
     };
     announce((25 << 20) + 1).await.expect_mention(413, "25 MiB");
-    announce(0).await.expect_message(400, "size must be at least 1");
+    announce(0).await.expect_message(400, "size must be at least 1: the file plan.pdf is empty");
     let signed = announce(content.len()).await.expect(201);
     let (send, id) =
         (|content| organizer.put(signed.string("url")).body("application/pdf", content), signed.string("uploadID"));

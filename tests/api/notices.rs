@@ -108,7 +108,9 @@ async fn notifications_are_paged_newest_first_and_count_what_is_unread() {
     assert_eq!(["totalElements", "totalPages", "unreadCount"].map(|key| page.id(key)), [3, 2, 3]);
     let newest = page.list().remove(0);
     assert_eq!(json!([newest["type"], newest["eventID"]]), json!(["PROPOSAL_DECISION", event.id]));
-    assert!(app.mails().iter().any(|mail| newest["message"] == mail.body.trim()));
+    assert!(
+        app.mails().iter().any(|mail| mail.body.replace("\r\n", "\n").starts_with(newest["message"].as_str().unwrap()))
+    );
 
     for _twice in 0..2 {
         organizer.patch(format!("/api/notifications/{}/read", newest["notificationID"])).await.expect(200);

@@ -77,6 +77,7 @@ async fn a_report_starts_blank_and_then_holds_what_was_sent() {
         "updatedAt": "2027-03-08T16:00:00", "attendeeCountTotal": 3, "certEligibleCount": 2,
         "walkInAttendees": [walk_in(2, "S000004", "Bình", Some("Art")), walk_in(3, "007", "Chi", None)],
         "photos": shown["photos"], "feedbackFileID": shown["feedbackFileID"],
+        "attendanceAccount": shown["attendanceAccount"],
     });
     assert_eq!(shown, merge(blank, sent));
     let (last, feedback) = (&shown["photos"][4], shown["feedbackFileID"].as_str().unwrap());

@@ -36,7 +36,7 @@ async fn a_seat_is_listed_for_the_student_and_the_organizer_and_asking_again_cha
 
     app.run_worker().await;
     let [mail] = &app.mails()[..] else { panic!("{:?}", app.mails()) };
-    let code = mail.body.split("REG-").nth(1).unwrap().trim();
+    let code = mail.body.split("REG-").nth(1).unwrap().lines().next().unwrap();
     assert!(code.len() == 8 && code.chars().all(|c| c.is_ascii_digit() || ('A'..='F').contains(&c)), "{code}");
     assert!(mail.body.contains("Main Hall") && mail.body.contains("2027-03-08"));
 }

@@ -3,7 +3,7 @@
 use ems_tests::{Form, TestApp, fixtures::photos};
 use serde_json::json;
 
-const DOUBTFUL: &str = "Student ID,Full name,Day 2\nS1001,Lan Vo,yes\nS1002,Minh Do,no\nS1003,An Le,yes\n";
+const DOUBTFUL: &str = "Student ID,Full name,Zone\nS1001,Lan Vo,yes\nS1002,Minh Do,no\nS1003,An Le,yes\n";
 
 fn with_sheet(form: Form, content: &str) -> Form {
     form.file("attendanceExcel", "list.csv", "text/csv", content)
@@ -18,7 +18,7 @@ async fn a_refused_sheet_is_previewed_settled_by_a_layout_and_accounted_for_in_t
     let stored = app.items().await.len();
 
     let doubt = send("attendance-preview", Form::new()).await.expect(200).data();
-    assert_eq!(doubt["tabs"][0]["columns"][2]["header"], "Day 2");
+    assert_eq!(doubt["tabs"][0]["columns"][2]["header"], "Zone");
     send("submit", photos(5)).await.expect_mention(400, doubt["refusal"].as_str().unwrap());
     let mut layout = doubt["layout"].clone();
     layout["tabs"][0]["columns"]["attended"] = json!(["C"]);

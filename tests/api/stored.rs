@@ -114,7 +114,7 @@ impl Stored {
         let (app, waiting) = (&self.app, self.user("student7").await);
         app.run_worker().await;
         assert_eq!(app.subjects_to(&waiting.email), ["Password Reset", "Registration Confirmed"]);
-        assert_eq!(app.subjects_to("ann@university.example"), ["Important: Event Update"]);
+        assert_eq!(app.subjects_to("ann@university.example"), ["Important: Event Cancelled"]);
         assert_eq!(waiting.get("/api/transcript").await.data()["totalHours"], 2.0);
     }
 
