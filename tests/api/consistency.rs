@@ -170,3 +170,13 @@ fn the_api_page_names_each_path() {
 fn the_openapi_document_changes_only_on_purpose() {
     insta::assert_snapshot!("openapi", format!("{:#}", document()));
 }
+
+#[test]
+fn the_gateway_may_call_each_route_with_a_greedy_parameter() {
+    let resources = template::document()["Resources"].as_object().unwrap().values();
+    let permitted = Vec::from_iter(resources.map(|resource| resource["Properties"]["SourceArn"].to_string()));
+    for (_, route) in routes().into_iter().filter(|(_, route)| route.path.ends_with("{path}")) {
+        let ending = format!("/*/*{}\"", route.path.replace("{path}", "*"));
+        assert!(permitted.iter().any(|arn| arn.contains(&ending)), "no permission covers {}", route.path);
+    }
+}
