@@ -124,6 +124,7 @@ def test_the_worker_sends_one_reset_mail_through_ses_and_its_link_works(stack: S
 
 
 def test_without_a_sender_the_worker_finishes_its_jobs_and_sends_nothing(stack: Stack, function: Start) -> None:
+    function("worker").invoke(event("worker/schedule"))  # What other tests have left.
     address = register(function)
     function("account").answer(event("account/forgot-password", body={"email": address})).data()
     with emulated(DEBUG_BINARIES / "worker", stack.environment("worker") | {"MAIL_FROM": ""}) as worker:
