@@ -1,5 +1,5 @@
-//! Random rounds of simultaneous sign-ups, cancellations, removals, joins, leaves and changes of capacity and team, with
-//! all faults on.
+//! Random rounds of simultaneous sign-ups, cancellations, removals, joins, leaves and changes of capacity, team and
+//! organizer, with all faults on.
 //!
 //! The model is what each student has been told. After each round the API must agree with it, and the only thing
 //! that may have happened to a student unasked is that their turn on a waitlist came.
@@ -170,7 +170,7 @@ impl Campus {
             assert!(answer.status() == 200 || answer.code() == "CAPACITY_BELOW_REGISTRATIONS", "{answer:?}");
             seen.extend((answer.status() == 200).then(|| "resized".to_owned()));
         };
-        let team = self.change_team(self.events[rng.usize(..TIMES.len())]);
+        let team = self.change_hands(self.events[rng.usize(..TIMES.len())]);
         tokio::join!(acts, resize, team).0.into_iter().collect()
     }
 
@@ -196,16 +196,20 @@ impl Campus {
             Action::Leave => student.delete(format!("/api/waitlist/event/{event}")).await,
             Action::Cancel { registration } => student.delete(format!("/api/registrations/{registration}")).await,
             Action::BeRemoved { registration } => {
-                self.organizer.delete(format!("/api/registrations/{registration}")).await
+                self.reviewers[0].delete(format!("/api/registrations/{registration}")).await
             }
         }
     }
 
     /// Each of these rewrites the event with all its seats, as a change of capacity does.
-    async fn change_team(&self, event: Event) {
+    async fn change_hands(&self, event: Event) {
         let (team, helper) = (format!("/api/teams/event/{event}"), &self.students[0]);
         self.organizer.post(&team).json(json!({ "email": helper.email, "role": "DOOR" })).await.expect(201);
         self.organizer.delete(format!("{team}/{}", helper.id)).await.expect(200);
+        for to in [&self.app.organizer().await, &self.organizer] {
+            let hand_over = self.reviewers[0].put(format!("/api/admin/events/{event}/organizer"));
+            hand_over.json(json!({ "userID": to.id })).await.expect(200);
+        }
     }
 
     /// As each student sees them.
