@@ -1,0 +1,69 @@
+// What the reader can do about a seat at one event, or why they cannot.
+
+import {
+  action,
+  api,
+  campusNow,
+  currentLogin,
+  fill,
+  h,
+  hasRole,
+  icon,
+  link,
+  loginThen,
+  messageOf,
+  momentText,
+  note,
+  Refusal,
+  refresh,
+  t,
+  toast,
+} from "../main.js";
+import { askFirst } from "./dialog.js";
+
+/** @param {number} eventID */
+export const leaveWaitlistButton = (eventID) =>
+  action(t("waitlist.leave"), async () => {
+    const leave = () => api("DELETE /api/waitlist/event/{eventID}", { path: { eventID } });
+    if (await askFirst(t("waitlist.leave"), t("waitlist.leave.warning"), leave)) await refresh();
+  });
+
+/** @param {Schema["Event"]} event */
+function claimButton({ eventID, capacity, currentRegistrations, waitlistCount }) {
+  const [problem, path] = [h("div", { role: "alert", class: "problems" }), { eventID }];
+  const isFull = currentRegistrations >= capacity || waitlistCount > 0;
+  const claim = async () => {
+    try {
+      if (isFull) await api("POST /api/waitlist/event/{eventID}", { path });
+      else await api("POST /api/registrations/event/{eventID}", { path });
+    } catch (error) {
+      const code = error instanceof Refusal && error.code;
+      const cure = code === "EMAIL_NOT_VERIFIED" && h("p", "", link("account", "", t("email.confirm")));
+      if (code !== "EVENT_FULL") return fill(problem, note("bad", messageOf(error), cure));
+      toast(messageOf(error), "bad");
+    }
+    await refresh();
+  };
+  return [action(t(isFull ? "waitlist.join" : "seat.take"), claim, "primary large"), problem];
+}
+
+/** @param {Schema["Event"]} event */
+export async function seatControls(event) {
+  const { eventID, status } = event;
+  if (status === "CANCELLED") return note("bad", t("seat.cancelled"));
+  if (status === "COMPLETED") return note("info", t("seat.over"));
+  if (event.isRegistered) {
+    return [
+      note("good", t("seat.yours")),
+      link(`tickets/${eventID}`, "button primary large", icon("ticket"), t("ticket.show")),
+    ];
+  }
+  if (status === "ONGOING") return note("info", t("seat.started"));
+
+  const waits = hasRole("STUDENT") && event.waitlistCount > 0 ? await api("GET /api/waitlist/me") : [];
+  const position = waits.find((wait) => wait.eventID === eventID)?.position;
+  if (position) return [note("info", t("waitlist.place", { n: position })), leaveWaitlistButton(eventID)];
+  //WINDOW
+  if (!currentLogin()) return link(loginThen(`events/${eventID}`), "button primary large", t("seat.logIn"));
+  return hasRole("STUDENT") ? claimButton(event) : h("p", "muted", t("seat.studentsOnly"));
+}
