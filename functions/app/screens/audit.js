@@ -1,0 +1,30 @@
+// The audit log.
+
+import { api, apiFile, empty, h, heading, momentText, pageIn, pager, t } from "../main.js";
+import { downloadButton } from "../parts/files.js";
+import { table } from "../parts/layout.js";
+
+/** @param {Visit} visit */
+export default async function auditScreen({ query }) {
+  const page = await api("GET /api/admin/activity/logs", { query: { page: pageIn(query), size: 25 } });
+  const lines = page.content.map((entry) => [
+    momentText(entry.timestamp),
+    entry.userEmail,
+    h("code", "", entry.action),
+    `${entry.entityType} ${entry.entityID}`,
+    entry.ipAddress,
+  ]);
+  return [
+    heading(t("audit"), {
+      actions: downloadButton(t("audit.export"), "audit-log.json", () => apiFile("GET /api/admin/activity/export")),
+    }),
+    page.empty
+      ? empty(t("audit.none"))
+      : h(
+          "div",
+          "card",
+          table([t("when"), t("audit.who"), t("audit.what"), t("audit.subject"), t("audit.source")], lines),
+        ),
+    pager(page),
+  ];
+}
