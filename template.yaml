@@ -12,6 +12,7 @@ Parameters:
     ConstraintDescription: must be origins such as https://events.university.example, separated by commas alone
   TimeZone: {Type: String, Default: UTC}
   PublicUrl: {Type: String, Default: "", AllowedPattern: "(https://[^ ]+)?"}
+  AppUrl: {Type: String, Default: "", AllowedPattern: "(https?://[^ ]+)?"}
   MailFrom:
     Type: String
     Default: ""
@@ -36,6 +37,7 @@ Parameters:
 Conditions:
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   HasOidcSecret: !Not [!Equals [!Ref OidcClientSecret, ""]]
+  HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
   TableWasRestored: !Not [!Equals [!Ref RestoredStreamArn, ""]]
 
 Globals:
@@ -82,6 +84,8 @@ Resources:
         GET /api/auth/sso/start: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
         GET /api/auth/sso/callback: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
         POST /api/auth/sso/exchange: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 2500}
+        GET /app/{path+}: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
+        GET /app: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
         GET /api/config: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
         GET /api/auth/me/export: {ThrottlingRateLimit: 2, ThrottlingBurstLimit: 20}
         DELETE /api/auth/me: {ThrottlingRateLimit: 5, ThrottlingBurstLimit: 50}
@@ -119,10 +123,8 @@ Resources:
       VersioningConfiguration: {Status: Enabled} # A restored table may name files that were deleted since.
       CorsConfiguration:
         CorsRules:
-          - AllowedOrigins: !Split [",", !Ref CorsOrigins]
-            AllowedMethods: [PUT]
-            AllowedHeaders: ["*"]
-            MaxAge: 3600
+          # The web app is at the API's own address, which cannot be named here: the API depends on this bucket.
+          - {AllowedOrigins: ["*"], AllowedMethods: [PUT], AllowedHeaders: ["*"], MaxAge: 3600}
           # After a redirect from the API, a browser sends `Origin: null`. The signature is what guards the file.
           - {AllowedOrigins: ["*"], AllowedMethods: [GET, HEAD], AllowedHeaders: ["*"], MaxAge: 3600}
       LifecycleConfiguration:
@@ -420,6 +422,7 @@ Resources:
           BUCKET_NAME: !Ref Bucket
           S3_ENDPOINT: ""
           REQUIRE_VERIFIED_EMAIL: !Ref RequireVerifiedEmail
+          PUBLIC_URL: !Ref PublicUrl
       Policies:
         - Statement:
             - Effect: Allow
@@ -667,6 +670,24 @@ Resources:
         Announce: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: POST, Path: "/api/announcements/event/{eventID}"}}
         ListAnnouncements: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/api/announcements/event/{eventID}"}}
 
+  AppFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: app}}
+    Properties:
+      Environment:
+        Variables:
+          BUCKET_ORIGIN: !Sub https://${Bucket.RegionalDomainName}
+          # It serves only its own files, so it has no policy, and these globals are taken away.
+          TABLE_NAME: !Ref AWS::NoValue
+          DYNAMODB_ENDPOINT: !Ref AWS::NoValue
+          JWT_SECRET: !Ref AWS::NoValue
+          JWT_SECRET_ARN: !Ref AWS::NoValue
+      Events:
+        Home: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: /app}}
+        HomeHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: /app}}
+        Screen: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: GET, Path: "/app/{path+}"}}
+        ScreenHead: {Type: HttpApi, Properties: {ApiId: !Ref Api, Method: HEAD, Path: "/app/{path+}"}}
+
   WorkerFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: rust-cargolambda, BuildProperties: {Binary: worker}}
@@ -679,6 +700,8 @@ Resources:
           S3_ENDPOINT: ""
           MAIL_FROM: !Ref MailFrom
           PASSWORD_RESET_URL: !Ref PasswordResetUrl
+          APP_URL: !Ref AppUrl
+          PUBLIC_URL: !If [HasPublicUrl, !Ref PublicUrl, !Sub "https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}"]
           # It answers no request, so these globals are taken away.
           JWT_SECRET: !Ref AWS::NoValue
           JWT_SECRET_ARN: !Ref AWS::NoValue
@@ -748,6 +771,14 @@ Resources:
       Action: lambda:InvokeFunction
       Principal: apigateway.amazonaws.com
       SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*/*/api/admin/uploads/*
+
+  AppPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      FunctionName: !Ref AppFunction
+      Action: lambda:InvokeFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*/*/app/*
 
   # Logs and alarms
 
@@ -878,6 +909,7 @@ Resources:
 
 Outputs:
   ApiUrl: {Value: !Sub "https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}"}
+  WebAppUrl: {Value: !Sub "https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/app/"}
   TableName: {Value: !Ref Table}
   BucketName: {Value: !Ref Bucket}
   JwtSecretArn: {Value: !Ref JwtSecret}

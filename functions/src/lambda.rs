@@ -29,7 +29,8 @@ pub fn run(function: Function) -> ExitCode {
         |_| Mailer::Off,
         async |app| {
             // A secret in the environment is checked now. One in Secrets Manager waits for a request that needs it.
-            if app.settings().jwt_secret_arn.is_none() {
+            // The web app's function reads no token, and is given neither.
+            if app.settings().jwt_secret_arn.is_none() && function.name != "app" {
                 app.load_keys().await?;
             }
             let (router, signs_tokens) = (function.router(&app), function.name == "login");
@@ -87,7 +88,7 @@ async fn answer(router: Router, mut request: Request, body_error: Option<&'stati
 
 /// Strips the stage once, as a whole segment. A stage called `api` is not mistaken for the start of a route.
 fn without_stage<'a>(path: &'a str, stage: &str) -> Option<&'a str> {
-    let is_route = |path: &str| path.starts_with("/api/") || path.starts_with("/actuator/");
+    let is_route = |path: &str| ["/api/", "/actuator/", "/app/"].iter().any(|start| path.starts_with(start));
     let rest = path.strip_prefix('/')?.strip_prefix(stage).filter(|rest| rest.starts_with('/'))?;
     (!stage.is_empty() && (is_route(rest) || !is_route(path))).then_some(rest)
 }

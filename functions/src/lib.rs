@@ -22,6 +22,7 @@ pub use openapi::openapi;
 pub use route_table as table;
 pub use route_table::FUNCTIONS;
 pub use router::{Function, Route};
+pub use routes::system::web_app::offer_demo_logins;
 
 #[cfg(panic = "abort")]
 compile_error!("a panic in a handler or a sheet reader must be caught: keep `panic = \"unwind\"` in Cargo.toml");

@@ -117,6 +117,9 @@ functions! {
     AUDIT "audit":
         token audit::audit_log,
         token audit::audit_export;
+    APP "app":
+        public web_app::app_home,
+        public web_app::app_file;
     SYSTEM "system":
         public about::health,
         public about::info,

@@ -137,6 +137,8 @@ impl Function {
                 (true, _) => handler,
                 (false, _) => handler.route_layer(guard),
             };
+            // The web app's address ends in a slash, which a route of the gateway cannot.
+            let router = if route.path == "/app" { router.route("/app/", handler.clone()) } else { router };
             router.route(&route.path.replace("{path}", "{*path}"), handler)
         })
     }

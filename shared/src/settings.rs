@@ -13,7 +13,7 @@ pub use self::sign_on::{SignOnSettings, is_private_channel};
 use crate::{auth::MIN_SECRET_BYTES, domain::account::Email};
 
 /// Every variable that is read, aliases aside.
-pub const NAMES: [&str; 24] = [
+pub const NAMES: [&str; 26] = [
     "TABLE_NAME",
     "BUCKET_NAME",
     "DYNAMODB_ENDPOINT",
@@ -38,6 +38,8 @@ pub const NAMES: [&str; 24] = [
     "OIDC_CLIENT_SECRET_ARN",
     "OIDC_STUDENT_ID_CLAIM",
     "PASSWORD_SIGN_UP",
+    "APP_URL",
+    "BUCKET_ORIGIN",
 ];
 
 const DAY_MS: i64 = 86_400_000;
@@ -73,6 +75,10 @@ pub struct Settings {
     pub email_confirmation_url: Option<String>,
     pub sign_on: Option<SignOnSettings>,
     pub password_sign_up: bool,
+    /// The web client that mail links to. By default it is the app below `public_url`.
+    pub app_url: Option<String>,
+    /// Where signed addresses lead, which the web app's policy must allow.
+    pub bucket_origin: Option<String>,
 }
 
 impl Settings {
@@ -86,6 +92,7 @@ impl Settings {
         let token_life = token_life.map_or_else(|| source.read("expirationInt", number(1..=3650 * DAY_MS)), found)?;
         let jwt_secret = source.secret("JWT_SECRET")?.map_or_else(|| source.secret("secreteJwtString"), found)?;
         let default_origin = || vec![HeaderValue::from_static("http://localhost:5173")];
+        let own_app = source.read("PUBLIC_URL", url)?.map(|api| format!("{api}/app"));
         Ok(Self {
             table: source.read("TABLE_NAME", text)?.unwrap_or_else(|| "ems".into()),
             bucket: source.read("BUCKET_NAME", text)?.unwrap_or_else(|| "ems-files".into()),
@@ -107,6 +114,8 @@ impl Settings {
             email_confirmation_url: source.read("EMAIL_CONFIRMATION_URL", url)?,
             sign_on: sign_on::read(&source)?,
             password_sign_up: source.read("PASSWORD_SIGN_UP", switch)?.unwrap_or(true),
+            app_url: source.read("APP_URL", url)?.or(own_app),
+            bucket_origin: source.read("BUCKET_ORIGIN", url)?,
         })
     }
 }

@@ -51,3 +51,4 @@ mod throttle;
 mod tokens;
 mod upgrade;
 mod waitlist;
+mod web_app;

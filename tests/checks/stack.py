@@ -93,7 +93,8 @@ def create_stack(aws: Moto, name: str, parameters: Mapping[str, str]) -> Stack:
     s3.put_object(Bucket=ARTIFACTS, Key="code.zip", Body=_empty_function())
     cloudformation.create_stack(
         StackName=name,
-        TemplateBody=json.dumps(template),
+        # moto makes no HTTP API, and so has no id to put in its address.
+        TemplateBody=json.dumps(template).replace("https://${Api}.", "https://api-id."),
         Parameters=[{"ParameterKey": key, "ParameterValue": value} for key, value in parameters.items()],
         Capabilities=["CAPABILITY_IAM"],
     )

@@ -119,6 +119,7 @@ impl Campus {
             ("token", _) => last_segment(student.get("/api/transcript").await.string("verificationUrl")),
             ("organizationType", _) => "YOUTH_UNION".to_owned(),
             ("file", _) => "swagger-ui.css".to_owned(),
+            ("path", _) if start == "/app/" => "events/1".to_owned(),
             ("path", _) => {
                 let prefix = match end {
                     "[photo]" => format!("uploads/reports/{}/photos/", self.past),

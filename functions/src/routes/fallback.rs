@@ -2,7 +2,7 @@
 
 use axum::{
     Extension,
-    http::{Method, Uri, header},
+    http::{HeaderMap, Method, Uri, header},
     response::{IntoResponse, Redirect, Response},
 };
 use ems_shared::{Error, Refusal, Result, auth::Caller, http::Peer};
@@ -21,8 +21,13 @@ pub(crate) async fn refuse(
     method: Method,
     uri: Uri,
     peer: Peer,
+    headers: HeaderMap,
     caller: Result<Caller>,
 ) -> Result<Response> {
+    let is_read = matches!(method, Method::GET | Method::HEAD);
+    if let Some(screen) = way_into_the_app(&uri, &headers).filter(|_| is_read) {
+        return Ok(Redirect::temporary(&peer.same_host(screen)).into_response());
+    }
     let routes = known.0();
     let methods_of = |path: &str| -> Vec<&str> {
         let mut methods: Vec<_> =
@@ -35,7 +40,6 @@ pub(crate) async fn refuse(
     if let Some(redirect) = without_final_slash(&uri, &peer).filter(|_| is_known_without_slash) {
         return Ok(redirect);
     }
-    let is_read = matches!(method, Method::GET | Method::HEAD);
     if !(is_read && PUBLIC_PREFIXES.iter().any(|prefix| uri.path().starts_with(prefix))) {
         caller?;
     }
@@ -51,6 +55,16 @@ pub(crate) async fn refuse(
 /// empty parameter. This one knows no other function's routes, which keeps their code out of its binary.
 pub(crate) async fn misrouted(uri: Uri, peer: Peer) -> Result<Response> {
     without_final_slash(&uri, &peer).ok_or_else(no_route)
+}
+
+fn way_into_the_app(uri: &Uri, headers: &HeaderMap) -> Option<&'static str> {
+    let accepted = headers.get(header::ACCEPT).and_then(|kinds| kinds.to_str().ok()).unwrap_or_default();
+    match uri.path() {
+        "/" if accepted.contains("text/html") => Some("/app/"),
+        // In case the gateway matches it to neither of the app's routes.
+        "/app/" => Some("/app/events"),
+        _ => None,
+    }
 }
 
 fn without_final_slash(uri: &Uri, peer: &Peer) -> Option<Response> {

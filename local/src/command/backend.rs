@@ -102,6 +102,14 @@ impl Storage {
 }
 
 impl Backend {
+    /// Makes mail link to the app at this address, unless a setting names another.
+    pub fn reached_at(mut self, address: std::net::SocketAddr) -> Self {
+        if self.environment.get("APP_URL").or_else(|| self.environment.get("PUBLIC_URL")).is_none() {
+            self.environment = self.environment.with("APP_URL", format!("http://{address}/app"));
+        }
+        self
+    }
+
     /// The application on the system clock, once its table has answered.
     pub async fn app(&self, mailer: Mailer) -> Result<App> {
         let settings = self.environment.settings()?;

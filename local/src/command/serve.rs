@@ -24,6 +24,7 @@ Settings, from the environment:
   JWT_PREVIOUS_SECRET    Still verifies tokens after a change of secret
   JWT_EXPIRATION_MS      How long a token lasts [default: 86400000]
   CORS_ORIGINS           Comma-separated origins of web clients [default: http://localhost:5173]
+  APP_URL                The web client that mail links to [default: this server's app]
   TIME_ZONE              The campus's IANA time zone [default: UTC]
   BCRYPT_COST            The work factor of password hashes [default: 10]
   PASSWORD_MIN_LENGTH    The shortest new password [default: 6]
@@ -53,7 +54,7 @@ pub async fn run(Args { listen, demo, storage }: Args) -> Result<()> {
     );
     let listener = ems::bind(listen)?;
     let address = listener.local_addr()?;
-    let backend = storage.open_all().await?;
+    let backend = storage.open_all().await?.reached_at(address);
     let mail = DataDir::open(&storage.data_dir)?.mail();
     let app = backend.app(Mailer::Folder(mail.clone())).await?;
     app.load_keys().await?;
@@ -62,11 +63,13 @@ pub async fn run(Args { listen, demo, storage }: Args) -> Result<()> {
     let stop = signals::stop_requested()?.shared();
     if demo {
         demo::prepare(&backend, &mail).await?;
+        demo::offer_logins(&app);
         if !address.ip().is_loopback() {
             tracing::warn!("anyone who can reach {address} can log in as the demo's super admin");
         }
     }
     println!("EMS is serving http://{address}");
+    println!("  App   http://{address}/app/");
     println!("  Docs  http://{address}/api/docs");
     // A deployment has its own worker. A second one here would take its mail and write it to a folder.
     let worker = if storage.is_deployed() {

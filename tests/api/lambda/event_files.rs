@@ -258,6 +258,8 @@ async fn rest() -> Vec<String> {
     {
         play.by_guest(name, 200).await;
     }
+    play.by_guest("app/home", 200).await;
+    play.by_guest("app/screen", 200).await;
     let organizer = app.organizer().await;
     play.by(&organizer, "fallback/unknown-path", 404).await;
     play.by(&organizer, "uploads/sign", 201).await;

@@ -59,6 +59,8 @@ async fn accounts(app: &TestApp) {
             "/actuator/info",
             "/api/config",
             "/api/openapi.json",
+            "/app",
+            "/app/events/1",
             "/api/docs",
             "/api/docs/swagger-ui.css",
         ],

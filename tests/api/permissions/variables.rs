@@ -15,6 +15,7 @@ const ORIGIN: &str = "https://campus.example";
 const UNUSUAL: &[(&str, &str)] = &[
     ("REQUIRE_VERIFIED_EMAIL", "true"),
     ("EMAIL_CONFIRMATION_URL", "https://campus.example/confirm"),
+    ("BUCKET_ORIGIN", "https://files.campus.example"),
     ("CORS_ORIGINS", ORIGIN),
     ("TIME_ZONE", "Asia/Ho_Chi_Minh"),
     ("BCRYPT_COST", "5"),
@@ -46,6 +47,7 @@ async fn each_function_declares_the_settings_that_it_follows_and_no_others() {
     tokens_and_links(&app, &mut effects).await;
     mail(&app, &mut effects).await;
     addresses(&app, &mut effects).await;
+    web_app(&app, &mut effects).await;
     sign_on(&app, &mut effects).await;
     root_certificates(&app, &mut effects).await;
 
@@ -67,6 +69,9 @@ async fn every_answer(app: &TestApp, effects: &mut Effects) {
             format!("{}+07:00", answer.json()["timestamp"].as_str().unwrap()).parse().unwrap();
         effects.see(function.name, "TIME_ZONE", stamped.duration_until(jiff::Timestamp::now()).abs() < minutes(29));
 
+        if function.name == "app" {
+            continue;
+        }
         let mut environment = app.environment(function.name);
         let had_secret = environment.remove("JWT_SECRET").as_deref() == Some(JWT_SECRET);
         let mut without = ems_tests::LambdaProcess::start(ems_tests::binary(function.name), environment);
@@ -169,6 +174,28 @@ async fn addresses(app: &TestApp, effects: &mut Effects) {
         "EMAIL_CONFIRMATION_URL",
         confirmation.body.contains("https://campus.example/confirm?token="),
     );
+}
+
+async fn web_app(app: &TestApp, effects: &mut Effects) {
+    let page = app.guest().get("/app/").await;
+    let policy = page.header("content-security-policy").unwrap();
+    effects.see("app", "BUCKET_ORIGIN", policy.contains("connect-src 'self' https://files.campus.example;"));
+
+    app.restart(&[("REQUIRE_VERIFIED_EMAIL", "")]);
+    let event = app.event(&app.organizer().await, json!({})).await;
+    for (variable, client, link) in [
+        ("APP_URL", "https://client.campus.example", "https://client.campus.example/tickets/"),
+        ("PUBLIC_URL", "", "https://api.campus.example/app/tickets/"),
+    ] {
+        app.restart(&[("APP_URL", client)]);
+        let student = app.student().await;
+        student.sign_up(event).await.expect(201);
+        effects.see("worker", variable, app.last_mail(&student.email, "Registration").await.body.contains(link));
+        let ticket = student.get(format!("/api/registrations/{}/ticket", student.registration(event).await)).await;
+        let door = format!("https://api.campus.example/app/door/{event}#{}", ticket.string("code"));
+        effects.see("registrations", "PUBLIC_URL", ticket.string("doorUrl") == door);
+    }
+    app.restart(&[("REQUIRE_VERIFIED_EMAIL", "true")]);
 }
 
 async fn sign_on(app: &TestApp, effects: &mut Effects) {

@@ -5,7 +5,7 @@ use ems_shared::{
     App, Error, Result,
     auth::{Caller, Student, Verified},
     domain::{EventId, RegistrationId, account::Role, seats::Registration},
-    http::{Id, Reply},
+    http::{Id, Peer, Reply},
 };
 use qrcode::{QrCode, render::svg};
 use serde::Serialize;
@@ -105,6 +105,14 @@ pub(crate) struct Ticket {
     code: String,
     /// The code as a QR image.
     qr_svg: String,
+    /// The web app's door screen with this code filled in. Opening it checks nobody in.
+    door_url: String,
+    /// `doorUrl` as a QR image, which a phone's own camera app can open.
+    door_qr_svg: String,
+}
+
+fn qr_svg(text: &str) -> Result<String> {
+    Ok(QrCode::new(text).map_err(Error::internal)?.render::<svg::Color>().min_dimensions(240, 240).build())
 }
 
 /// The ticket to show at the door (its student)
@@ -114,6 +122,7 @@ pub(crate) async fn ticket(
     State(app): State<App>,
     Student(me): Student,
     Id(id): Id<RegistrationId>,
+    peer: Peer,
 ) -> Result<Reply<Ticket>> {
     let registration = app.store().registration(id).await?;
     me.require(registration.student.id == me.id)?;
@@ -121,6 +130,8 @@ pub(crate) async fn ticket(
         return Err(Error::rule("EVENT_CANCELLED", "This event has been cancelled."));
     }
     let code = registration.ticket_code();
-    let qr_svg = QrCode::new(&code).map_err(Error::internal)?.render::<svg::Color>().min_dimensions(240, 240).build();
-    Ok(Reply::ok("Ticket retrieved successfully", Ticket { code, qr_svg }))
+    // A browser sends no server what follows the `#`.
+    let door_url = peer.link(&app, &format!("/app/door/{}#{code}", registration.event));
+    let ticket = Ticket { qr_svg: qr_svg(&code)?, door_qr_svg: qr_svg(&door_url)?, code, door_url };
+    Ok(Reply::ok("Ticket retrieved successfully", ticket))
 }

@@ -44,6 +44,10 @@ pub async fn prepare(backend: &Backend, mail: &Path) -> Result<()> {
     Ok(())
 }
 
+pub fn offer_logins(app: &App) {
+    ems_functions::offer_demo_logins(app, cast::PASSWORD, &cast::LOGINS);
+}
+
 /// The same store under a clock that the story moves, and under none of the operator's rules for new accounts.
 fn demo_app(backend: &Backend, mail: &Path) -> Result<App> {
     let settings = (backend.environment().clone())

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    ems_functions::run(ems_functions::route_table::APP)
+}
