@@ -38,6 +38,7 @@ startRouter([
   ["organize", "ORGANIZER", () => import("./screens/organize.js")],
   ["propose", "ORGANIZER", () => import("./screens/propose.js")],
   ["proposals/:id/edit", "ORGANIZER", () => import("./screens/propose.js")],
+  ["events/:id/team", "ORGANIZER", () => import("./screens/team.js")],
   ["events/:id/change", "ORGANIZER", () => import("./screens/ask-for-change.js")],
   ["reports/:id/edit", "ORGANIZER", () => import("./screens/report-form.js")],
 

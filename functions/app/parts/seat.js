@@ -1,6 +1,7 @@
 // What the reader can do about a seat at one event, or why they cannot.
 
 import {
+  Refusal,
   action,
   api,
   campusNow,
@@ -14,7 +15,6 @@ import {
   messageOf,
   momentText,
   note,
-  Refusal,
   refresh,
   t,
   toast,
@@ -48,9 +48,15 @@ function claimButton({ eventID, capacity, currentRegistrations, waitlistCount })
 }
 
 /** @param {Schema["Event"]} event */
-export async function seatControls(event) {
-  const { eventID, status } = event;
-  if (status === "CANCELLED") return note("bad", t("seat.cancelled"));
+export async function placeInLine({ eventID, waitlistCount, isRegistered }) {
+  const waits = hasRole("STUDENT") && waitlistCount > 0 && !isRegistered ? await api("GET /api/waitlist/me") : [];
+  return waits.find((wait) => wait.eventID === eventID)?.position;
+}
+
+/** @param {Schema["Event"]} event @param {number | null | undefined} position the reader's place in line */
+export async function seatControls(event, position) {
+  const { eventID, status, registrationOpensAt: opens, registrationClosesAt: closes } = event;
+  if (status === "CANCELLED") return note("bad", t("seat.cancelled"), h("p", "prose", event.cancellationReason));
   if (status === "COMPLETED") return note("info", t("seat.over"));
   if (event.isRegistered) {
     return [
@@ -59,11 +65,15 @@ export async function seatControls(event) {
     ];
   }
   if (status === "ONGOING") return note("info", t("seat.started"));
-
-  const waits = hasRole("STUDENT") && event.waitlistCount > 0 ? await api("GET /api/waitlist/me") : [];
-  const position = waits.find((wait) => wait.eventID === eventID)?.position;
   if (position) return [note("info", t("waitlist.place", { n: position })), leaveWaitlistButton(eventID)];
-  //WINDOW
-  if (!currentLogin()) return link(loginThen(`events/${eventID}`), "button primary large", t("seat.logIn"));
-  return hasRole("STUDENT") ? claimButton(event) : h("p", "muted", t("seat.studentsOnly"));
+
+  const now = opens || closes ? await campusNow() : "";
+  if (closes && now >= closes) return note("info", t("seat.closed", { when: momentText(closes) }));
+  // The button stays before the opening: the device's clock may be slow, and the API decides.
+  const timing =
+    opens && now < opens
+      ? note("info", t("seat.opens", { when: momentText(opens) }))
+      : closes && h("p", "muted", t("seat.closes", { when: momentText(closes) }));
+  if (!currentLogin()) return [timing, link(loginThen(`events/${eventID}`), "button primary large", t("seat.logIn"))];
+  return [timing, hasRole("STUDENT") ? claimButton(event) : h("p", "muted", t("seat.studentsOnly"))];
 }

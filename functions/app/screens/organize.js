@@ -3,6 +3,7 @@
 import { api, badge, dateTile, empty, heading, icon, link, momentText, slotText, t } from "../main.js";
 import { group, row } from "../parts/layout.js";
 import { slotOf } from "../parts/plan.js";
+import { doorDuties } from "../parts/door-duty.js";
 
 /** @param {Schema["Event"]} event @param {Child} end */
 const eventRow = (event, end) =>
@@ -40,7 +41,8 @@ const changeRow = (change) =>
   });
 
 export default async function organizeScreen() {
-  const lists = await Promise.all([
+  const [duties, ...lists] = await Promise.all([
+    doorDuties(),
     api("GET /api/events/managed"),
     api("GET /api/events/managed/completed"),
     api("GET /api/proposals"),
@@ -49,6 +51,7 @@ export default async function organizeScreen() {
   const [open, completed, proposals, changes] = lists;
   return [
     heading(t("organize"), { actions: link("propose", "button primary", icon("plus"), t("propose")) }),
+    duties,
     lists.flat().length === 0 && empty(t("organize.none")),
     group(t("UPCOMING"), open.map(openEventRow)),
     group(t("proposals"), proposals.filter(({ status }) => status !== "APPROVED").map(proposalRow)),

@@ -3,6 +3,7 @@
 import { api, badge, campusNow, dateTile, dayText, empty, heading, icon, link, slotText, t } from "../main.js";
 import { group, row } from "../parts/layout.js";
 import { leaveWaitlistButton } from "../parts/seat.js";
+import { doorDuties } from "../parts/door-duty.js";
 
 /** @param {Schema["Registration"]} seat @param {Child} end */
 const seatRow = (seat, end) =>
@@ -25,16 +26,20 @@ const waitRow = ({ eventID, eventTitle, eventDate, venue, position }) =>
   });
 
 export default async function ticketsScreen() {
-  const [seats, waits, now] = await Promise.all([
+  const [seats, waits, now, duties] = await Promise.all([
     api("GET /api/registrations/me"),
     api("GET /api/waitlist/me"),
     campusNow(),
+    doorDuties(),
   ]);
   seats.sort((one, other) => (one.eventDate + one.startTime).localeCompare(other.eventDate + other.startTime));
-  const coming = seats.filter((seat) => seat.status === "CONFIRMED" && `${seat.eventDate}T${seat.endTime}` > now);
+  const coming = seats.filter(
+    (seat) => seat.status === "CONFIRMED" && `${seat.endDate ?? seat.eventDate}T${seat.endTime}` > now,
+  );
   const past = seats.filter((seat) => !coming.includes(seat)).reverse();
   return [
     heading(t("tickets")),
+    duties,
     seats.length + waits.length === 0 && empty(t("tickets.none"), link("events", "button primary", t("events.browse"))),
     group(
       t("UPCOMING"),
