@@ -7,6 +7,7 @@ import { toast } from "./toast.js";
 
 const MOST_RETRIES = 3;
 const LONGEST_WAIT_SECONDS = 30;
+const ISO_MOMENT = /(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(:\d\d)?/g;
 
 export class Refusal extends Error {
   /** @param {number} status 0 if nothing answered @param {Partial<Schema["Error"]>} answer */
@@ -14,7 +15,7 @@ export class Refusal extends Error {
     const phrase = `error.${code}`;
     // The API speaks English, and its own words say more than ours.
     const ours = isPhrase(phrase) && (language() !== "en" || !message) ? t(phrase) : undefined;
-    super(ours ?? message ?? t("error.INTERNAL_ERROR"));
+    super(ours ?? message?.replace(ISO_MOMENT, "$1 $2") ?? t("error.INTERNAL_ERROR"));
     this.status = status;
     this.code = code;
     this.errors = errors ?? [this.message];

@@ -3,6 +3,8 @@
 import { config } from "./api.js";
 import { locale } from "./text.js";
 
+const UNBROKEN_DASH = "\u2060–\u2060";
+
 /** @param {string} wall a day, or a day and a time @param {Intl.DateTimeFormatOptions} parts */
 export function wallText(wall, parts) {
   const moment = new Date(wall.includes("T") ? `${wall}Z` : wall);
@@ -10,7 +12,10 @@ export function wallText(wall, parts) {
 }
 
 /** @param {string} day */
-export const dayText = (day) => wallText(day, { weekday: "short", day: "numeric", month: "short", year: "numeric" });
+export function dayText(day) {
+  const year = day.startsWith(String(new Date().getFullYear())) ? undefined : "numeric";
+  return wallText(day, { weekday: "short", day: "numeric", month: "short", year });
+}
 
 /** @param {string} time */
 export const timeText = (time) => time.slice(0, 5);
@@ -20,7 +25,7 @@ export const momentText = (wall) => `${wallText(wall, { dateStyle: "medium" })},
 
 /** @param {{ eventDate: string, startTime: string, endTime: string, endDate?: string | null }} slot */
 export function slotText({ eventDate, startTime, endDate, endTime }) {
-  const end = endDate && endDate !== eventDate ? ` – ${dayText(endDate)} · ` : "–";
+  const end = endDate && endDate !== eventDate ? ` – ${dayText(endDate)} · ` : UNBROKEN_DASH;
   return `${dayText(eventDate)} · ${timeText(startTime)}${end}${timeText(endTime)}`;
 }
 

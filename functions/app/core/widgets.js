@@ -88,7 +88,8 @@ export const dateTile = (id, day) =>
   h(
     "div",
     { class: `tile ${coverOf(id)}`, "aria-hidden": "true" },
-    h("span", "", wallText(day, { month: "short" })),
+    // Alone, a Vietnamese month is spelled out, and would not fit.
+    h("span", "", wallText(day, { day: "numeric", month: "short" }).replace(/^\d+\s/, "")),
     h("b", "", Number(day.slice(8, 10))),
   );
 

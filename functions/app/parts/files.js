@@ -16,12 +16,15 @@ export async function save(response, name) {
 export const downloadButton = (words, name, fetchFile) =>
   action([icon("download"), words], async () => save(await fetchFile(), name));
 
+/** The token opens the file for longer than a path's signature would. @param {string} stored */
+const unsigned = (stored) => stored.replace(/\?.*/, "");
+
 /** @param {string} stored such as `uploads/reports/1/photos/…` */
 export const storedFile = (stored) =>
-  apiFile("GET /api/uploads/{path}", { path: { path: stored.replace(/^\/?uploads\//, "") } });
+  apiFile("GET /api/uploads/{path}", { path: { path: unsigned(stored).replace(/^uploads\//, "") } });
 
 /** Without its folder and its random prefix. @param {string} stored */
-export const storedName = (stored) => stored.replace(/^.*\/[^_]*_/, "");
+export const storedName = (stored) => unsigned(stored).replace(/^.*\/[^_]*_/, "");
 
 /** @param {string} json @returns {{ name: string, path: string, size: string }[]} */
 export const attachmentsIn = (json) => JSON.parse(json);

@@ -93,3 +93,6 @@ export function filters(query, fields) {
 
 /** The one card of a screen such as the login. @param {Child[]} children */
 export const soloCard = (...children) => h("div", "card solo stack", children);
+
+/** A queue is a plain list unless a page of it is asked for. @template T @param {T[] | { content: T[] }} queue */
+export const itemsOf = (queue) => (Array.isArray(queue) ? queue : queue.content);

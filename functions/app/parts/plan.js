@@ -1,8 +1,7 @@
 // An event's plan, as a proposal and a change request ask for it and show it.
 
 import { ORGANIZATIONS, Refusal, api, choices, oneOf, t, timeText } from "../main.js";
-
-/** @typedef {Pick<Schema["Event"], "title" | "description" | "eventDate" | "startTime" | "endTime" | "venue" | "capacity" | "organizationType">} Plan */
+import { numberOrNull } from "./form.js";
 
 /** @param {Schema["Proposal"]} proposal */
 export const slotOf = (proposal) => ({ ...proposal, eventDate: proposal.proposedDate });
@@ -14,13 +13,24 @@ export async function ownProposal(id) {
   return proposal;
 }
 
-/** @param {Partial<Plan>} plan */
+/** @param {Phrase} label @param {string | null | undefined} wall @param {string} errorName @returns {Field} */
+const momentField = (label, wall, errorName) => ({
+  label,
+  type: "datetime-local",
+  value: wall?.slice(0, 16),
+  half: true,
+  hint: t("optional"),
+  errors: [errorName],
+});
+
+/** @param {Partial<Schema["Event"] | ReturnType<typeof slotOf>>} plan */
 export const planFields = (plan) =>
   /** @satisfies {Record<string, Field>} */ ({
     title: { label: "title", value: plan.title, required: true, attributes: { maxlength: 255 } },
     description: { label: "description", type: "textarea", value: plan.description },
     date: { label: "date", type: "date", value: plan.eventDate, required: true, half: true, errors: ["Proposed date"] },
     startTime: { label: "startTime", type: "time", value: timeText(plan.startTime ?? ""), required: true, half: true },
+    endDate: { label: "endDate", type: "date", value: plan.endDate, half: true, hint: t("endDate.hint") },
     endTime: {
       label: "endTime",
       type: "time",
@@ -45,6 +55,15 @@ export const planFields = (plan) =>
       half: true,
       hint: t("organization.hint"),
     },
+    registrationOpensAt: momentField("registration.opens", plan.registrationOpensAt, "Registration opening"),
+    registrationClosesAt: momentField("registration.closes", plan.registrationClosesAt, "Registration closing"),
+    creditHours: {
+      label: "creditHours",
+      type: "number",
+      value: plan.creditHours,
+      hint: t("creditHours.hint"),
+      attributes: { min: 0, step: "any" },
+    },
   });
 
 /** @param {Record<keyof ReturnType<typeof planFields>, string>} values @returns {Schema["ProposalFields"]} */
@@ -53,7 +72,11 @@ export const planFrom = (values) => ({
   description: values.description,
   proposedDate: values.date,
   startTime: values.startTime,
+  endDate: values.endDate || null,
   endTime: values.endTime,
+  creditHours: numberOrNull(values.creditHours),
+  registrationOpensAt: values.registrationOpensAt || null,
+  registrationClosesAt: values.registrationClosesAt || null,
   venue: values.venue,
   capacity: Number(values.capacity),
   organizationType: oneOf(ORGANIZATIONS, values.organizationType) ?? "YOUTH_UNION",

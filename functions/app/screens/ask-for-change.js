@@ -31,6 +31,11 @@ export default async function askForChangeScreen({ id }) {
         updatedDate: edited("date", plan.proposedDate),
         updatedStartTime: edited("startTime", plan.startTime),
         updatedEndTime: edited("endTime", plan.endTime),
+        updatedEndDate: edited("endDate", plan.endDate ?? plan.proposedDate),
+        // An empty text takes each of these away, though the document types the first as a number.
+        updatedCreditHours: edited("creditHours", plan.creditHours ?? /** @type {never} */ ("")),
+        updatedRegistrationOpensAt: edited("registrationOpensAt", values.registrationOpensAt),
+        updatedRegistrationClosesAt: edited("registrationClosesAt", values.registrationClosesAt),
         updatedVenue: edited("venue", plan.venue),
         updatedCapacity: edited("capacity", plan.capacity),
         updatedOrganizationType: edited("organizationType", plan.organizationType),

@@ -1,6 +1,20 @@
 // One change request, with before and after.
 
-import { Refusal, action, api, badge, dayText, go, h, hasRole, heading, panel, t, timeText } from "../main.js";
+import {
+  Refusal,
+  action,
+  api,
+  badge,
+  dayText,
+  go,
+  h,
+  hasRole,
+  heading,
+  momentText,
+  panel,
+  t,
+  timeText,
+} from "../main.js";
 import { askFirst } from "../parts/dialog.js";
 import { attachmentLinks } from "../parts/files.js";
 import { table } from "../parts/layout.js";
@@ -27,9 +41,13 @@ function comparison(change, event) {
     line("updatedDescription", "description", event.description),
     line("updatedDate", "date", event.eventDate, dayText),
     line("updatedStartTime", "startTime", event.startTime, timeText),
+    line("updatedEndDate", "endDate", event.endDate, dayText),
     line("updatedEndTime", "endTime", event.endTime, timeText),
     line("updatedVenue", "venue", event.venue),
     line("updatedCapacity", "capacity", event.capacity),
+    line("updatedCreditHours", "creditHours", event.creditHours),
+    line("updatedRegistrationOpensAt", "registration.opens", event.registrationOpensAt, momentText),
+    line("updatedRegistrationClosesAt", "registration.closes", event.registrationClosesAt, momentText),
     line("updatedOrganizationType", "organization", event.organizationType, t),
   ];
   return table([t("change.what"), t("change.now"), t("change.asked")], lines.flat());
@@ -72,7 +90,7 @@ export default async function changeScreen({ id }) {
     rejectionNote(change),
     clashNote(change.venueClashes),
     stageTrack(change.status, event.organizationType),
-    panel(t("change"), comparison(change, event)),
+    change.changedFields.length > 0 && panel(t("change"), comparison(change, event)),
     panel(t("reason"), h("p", "prose", change.updateReason), attachmentLinks(change.attachmentsJson)),
   ];
 }

@@ -42,7 +42,7 @@ function seatsByMonth(events) {
       "",
       h("b", "", numberText(count)),
       column,
-      h("span", "muted", wallText(month, { month: "short", year: "2-digit" })),
+      h("span", "muted", wallText(month, { month: "short", year: "numeric" })),
     );
   });
   return columns.length ? h("ul", "chart", columns) : empty(t("events.none"));

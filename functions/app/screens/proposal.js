@@ -1,15 +1,27 @@
 // One proposal, for its organizer to follow and for an admin to decide.
 
-import { api, badge, h, hasRole, heading, link, momentText, panel, slotText, t } from "../main.js";
+import { action, api, badge, go, h, hasRole, heading, link, momentText, panel, slotText, t } from "../main.js";
 import { attachmentLinks } from "../parts/files.js";
 import { facts } from "../parts/layout.js";
 import { ownProposal, slotOf } from "../parts/plan.js";
-import { awaitsMe, clashNote, decisionButtons, decisionLine, rejectionNote, stageTrack } from "../parts/review.js";
+import {
+  awaitsMe,
+  clashNote,
+  decisionButtons,
+  decisionLine,
+  isPending,
+  rejectionNote,
+  stageTrack,
+} from "../parts/review.js";
+import { askFirst } from "../parts/dialog.js";
 
 /** @param {Schema["Proposal"]} proposal */
 function actionsOn({ proposalID, title, status, organizationType }) {
   const path = { proposalID };
   if (hasRole("ORGANIZER")) {
+    const withdraw = () =>
+      askFirst(t("withdraw"), t("withdraw.warning"), () => api("DELETE /api/proposals/{proposalID}", { path }));
+    if (isPending(status)) return action(t("withdraw"), async () => (await withdraw()) && go("organize"), "risky");
     return status === "REJECTED" && link(`proposals/${proposalID}/edit`, "button primary", t("resubmit"));
   }
   return (
@@ -46,6 +58,9 @@ export default async function proposalScreen({ id }) {
         ["when", slotText(slotOf(proposal))],
         ["venue", proposal.venue],
         ["capacity", proposal.capacity],
+        ["creditHours", proposal.creditHours],
+        ["registration.opens", proposal.registrationOpensAt && momentText(proposal.registrationOpensAt)],
+        ["registration.closes", proposal.registrationClosesAt && momentText(proposal.registrationClosesAt)],
         ["ORGANIZER", proposal.organizerName],
         ["SUBMITTED", momentText(proposal.submittedAt)],
       ]),

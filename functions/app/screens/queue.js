@@ -1,7 +1,7 @@
 // What awaits an admin's decision.
 
 import { api, badge, empty, heading, momentText, t } from "../main.js";
-import { row, rows } from "../parts/layout.js";
+import { itemsOf, row, rows } from "../parts/layout.js";
 
 /** @param {Schema["QueueItem"]} item */
 const queueRow = ({ id, title, reviewType, submittedAt }) =>
@@ -13,7 +13,7 @@ const queueRow = ({ id, title, reviewType, submittedAt }) =>
   });
 
 export default async function queueScreen() {
-  const queue = await api("GET /api/admin/queue");
+  const queue = itemsOf(await api("GET /api/admin/queue"));
   return [
     heading(t("queue"), { lead: t("queue.lead") }),
     queue.length ? rows(queue.map(queueRow)) : empty(t("queue.none")),

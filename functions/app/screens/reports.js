@@ -1,7 +1,7 @@
 // The reports that an admin may read, with those that await review first.
 
 import { api, badge, empty, heading, momentText, t } from "../main.js";
-import { group, row } from "../parts/layout.js";
+import { group, itemsOf, row } from "../parts/layout.js";
 
 /** @param {Schema["Report"]} report */
 const reportRow = ({ eventID, eventTitle, eventType, status, deadlineAt }) =>
@@ -13,7 +13,7 @@ const reportRow = ({ eventID, eventTitle, eventType, status, deadlineAt }) =>
   });
 
 export default async function reportsScreen() {
-  const reports = await api("GET /api/reports");
+  const reports = itemsOf(await api("GET /api/reports"));
   /** @param {Schema["ReportStatus"][]} statuses */
   const having = (...statuses) => reports.filter(({ status }) => statuses.includes(status)).map(reportRow);
   return [
