@@ -52,6 +52,8 @@ declare global {
 
   type Field = {
     label: Phrase;
+    /** Shown in place of the label, for a field that is named after data. */
+    name?: string | null;
     type?: "text" | "email" | "password" | "tel" | "url" | "search" | "number" | "textarea" | "checkbox" | TimeInput;
     value?: string | number | null;
     required?: boolean;

@@ -34,7 +34,7 @@ export function labelled(name, field) {
   const element = h(
     "div",
     `field ${field.half ? "half" : ""} ${field.type === "checkbox" ? "tick" : ""}`,
-    h("label", { for: id }, t(field.label)),
+    h("label", { for: id }, field.name || t(field.label)),
     control,
     field.hint && h("p", { id: `${id}-hint`, class: "hint" }, field.hint),
     error,

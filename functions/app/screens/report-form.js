@@ -5,6 +5,7 @@ import { downloadButton } from "../parts/files.js";
 import { form, numberOrNull } from "../parts/form.js";
 import { rejectionNote } from "../parts/review.js";
 import { filePicker } from "../parts/uploads.js";
+import { sheetPicker } from "../parts/sheet-picker.js";
 
 const PHOTOS = { YOUTH_UNION: 5, STUDENT_ASSOCIATION: 10 };
 
@@ -38,7 +39,7 @@ export default async function reportFormScreen({ id }) {
     accept: "image/*",
     multiple: true,
   });
-  const sheet = filePicker({ label: "sheet", hint: t("sheet.hint") });
+  const sheet = sheetPicker(id);
   const feedback = filePicker({ label: "feedbackFile" });
   const blank = () =>
     apiFile("GET /api/reports/templates/{organizationType}", { path: { organizationType: report.eventType } });
@@ -53,7 +54,7 @@ export default async function reportFormScreen({ id }) {
         organizerCount: numberOrNull(values.organizerCount),
         feedbackCount: numberOrNull(values.feedbackCount),
         uploadIDs: await photos.ids(),
-        attendanceExcelUploadID: (await sheet.ids())[0],
+        ...(await sheet.parts()),
         feedbackFileUploadID: (await feedback.ids())[0],
       };
       if (isAgain) await api("POST /api/reports/{reportID}/resubmit", { path: { reportID: id }, form: parts });

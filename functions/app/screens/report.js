@@ -23,6 +23,7 @@ import { downloadButton, save, storedFile, storedName } from "../parts/files.js"
 import { facts, figures, table } from "../parts/layout.js";
 import { decisionButtons, rejectionNote } from "../parts/review.js";
 import { filePicker } from "../parts/uploads.js";
+import { sheetAccount } from "../parts/sheet-account.js";
 
 /** @param {Schema["Photo"]} photo @param {AbortSignal} signal */
 function photoButton({ fileID, orderIndex }, signal) {
@@ -139,6 +140,7 @@ export default async function reportScreen({ id, signal }) {
           report.photos.map((photo) => photoButton(photo, signal)),
         ),
       ),
+    report.attendanceAccount && panel(t("sheet"), sheetAccount(report.attendanceAccount)),
     walkIns.length > 0 && panel(t("walkIns"), table([t("name"), t("studentID"), t("class")], walkIns)),
   ];
 }
