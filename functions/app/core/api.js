@@ -111,7 +111,9 @@ async function sendAsUser(route, input) {
     return await sendPatiently(route, input, used.token);
   } catch (error) {
     if (!(error instanceof Refusal && error.status === 401)) throw error;
-    if (!(await renewLogin(used)) && (route === "POST /api/auth/logout" || !(await askToLogInAgain()))) throw error;
+    // Someone who is logging out, or has meanwhile, is not asked to log in.
+    const mayAsk = () => route !== "POST /api/auth/logout" && currentLogin()?.id === used.id;
+    if (!(await renewLogin(used)) && !(mayAsk() && (await askToLogInAgain()))) throw error;
     return sendPatiently(route, input, currentLogin()?.token);
   }
 }

@@ -46,8 +46,10 @@ async function recountUnread() {
   const id = currentLogin()?.id;
   if (!id || (id === unread.login && Date.now() - unread.countedAt < RECOUNT_AFTER_MS)) return;
   Object.assign(unread, { login: id, countedAt: Date.now() });
+  region("top").ariaBusy = "true";
   const answers = Promise.all([api("GET /api/notifications", { query: { size: 1 } }), api("GET /api/auth/me")]);
   const [inbox, profile] = await answers.catch(() => []);
+  region("top").ariaBusy = null;
   if (inbox) showUnread(inbox.unreadCount);
   if (profile) adoptProfile(profile);
 }

@@ -53,6 +53,12 @@ export const newPasswordField = (label, { passwordMinLength, passwordMaxBytes })
   attributes: { autocomplete: "new-password", minlength: passwordMinLength, maxlength: passwordMaxBytes },
 });
 
+/** @param {(isDone: boolean) => void} close */
+function leave(close) {
+  keepLogin(null);
+  close(false);
+}
+
 async function loginDialog() {
   const [stale, { ssoEnabled }, open] = [currentLogin(), await config(), new AbortController()];
   const isLoggedIn = await openDialog(t("login.expired"), (close) => {
@@ -61,12 +67,12 @@ async function loginDialog() {
     return [
       h("p", "muted", t("login.expired.lead")),
       ssoEnabled && signOnLink("events", { target: "_blank" }),
-      loginForm(() => close(true), { email: stale?.email, beside: action(t("logOut"), () => close(false), "quiet") }),
+      loginForm(() => close(true), { email: stale?.email, beside: action(t("logOut"), () => leave(close), "quiet") }),
     ];
   });
   open.abort();
-  if (isLoggedIn && currentLogin()?.id === stale?.id) return true;
-  if (!isLoggedIn) keepLogin(null);
+  // Escape leaves the screen as it is, with what was typed.
+  if (currentLogin()?.id === stale?.id) return isLoggedIn;
   void go("events");
   return false;
 }

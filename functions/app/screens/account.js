@@ -11,6 +11,7 @@ import {
   h,
   heading,
   keepLogin,
+  messageOf,
   note,
   panel,
   refresh,
@@ -163,9 +164,11 @@ function dataPanel(me) {
 }
 
 export default async function accountScreen() {
-  const me = await api("GET /api/auth/me");
   // This browser forgets the login even if the server cannot be told.
   const logOut = action(t("logOut"), () => api("POST /api/auth/logout").then(leave, leave));
+  const me = await api("GET /api/auth/me").catch(messageOf);
+  // A suspended account cannot read its profile, and must still be able to log out.
+  if (typeof me === "string") return [heading(t("account"), { actions: logOut }), note("bad", me)];
   return [
     heading(t("account"), { lead: [t(me.role), me.adminDepartment && ` · ${t(me.adminDepartment)}`], actions: logOut }),
     h(

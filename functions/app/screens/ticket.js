@@ -14,6 +14,7 @@ import {
   icon,
   link,
   note,
+  pause,
   recall,
   remember,
   slotText,
@@ -22,6 +23,9 @@ import {
 import { askFirst } from "../parts/dialog.js";
 
 /** @typedef {{ seat: Schema["Registration"], ticket: Schema["Ticket"] }} Held */
+
+/** A crowded hall's network more often hangs than fails. */
+const PATIENCE_SECONDS = 4;
 
 const keptTickets = () => /** @type {Record<number, Held | undefined>} */ (recall("tickets") ?? {});
 
@@ -58,7 +62,8 @@ function cancelButton({ seat: { registrationID, eventID } }) {
 /** @param {Visit} visit */
 export default async function ticketScreen({ id }) {
   const kept = keptTickets()[id];
-  const held = await fetchTicket(id).catch((error) => {
+  const attempts = kept ? [fetchTicket(id), pause(PATIENCE_SECONDS).then(() => kept)] : [fetchTicket(id)];
+  const held = await Promise.race(attempts).catch((error) => {
     const isRefused = error instanceof Refusal && [400, 403, 404].includes(error.status);
     if (isRefused) keep(id, undefined);
     if (isRefused || !kept) throw error;
