@@ -57,6 +57,12 @@ async function decide(admin, decision, values) {
   await admin.sees("Nothing is waiting for you.");
 }
 
+/** Everyone looks away first, so that no request meets the restart. */
+async function skipTo(time) {
+  for (const visitor of [organizer, lan, minh, ...admins]) await visitor.page.goto("about:blank");
+  await server.skipTo(new Date(`${DAY}T${time}+07:00`));
+}
+
 const choose = (visitor, label, files) => visitor.page.getByLabel(label, { exact: true }).setInputFiles(files);
 
 test("people sign up, and confirm an address from its mail", async () => {
@@ -85,6 +91,8 @@ test("a proposal shows the API's error at its field, is rejected, and passes thr
     "End time": "20:00",
     Venue: marked("Lake"),
     Capacity: "1",
+    "Hours credited": "3.5",
+    "Registration closes": `${DAY}T12:00`,
     Organization: "Student Association",
   });
   await choose(organizer, "Attachments", {
@@ -128,7 +136,8 @@ test("one student takes the seat, and the next waits and is promoted", async () 
   await lan.open("events");
   await lan.press(TITLE);
   for (const words of ["Bridge", "Bring a lantern", "Club"]) await seesAsText(lan, words);
-  await lan.sees("18:00–20:00");
+  await lan.sees(/18:00\W+20:00/);
+  await lan.sees("Registration closes on");
   await lan.press("Take a seat");
   await lan.sees("You have a seat.");
 
@@ -144,10 +153,12 @@ test("one student takes the seat, and the next waits and is promoted", async () 
 
 test("a ticket's link checks nobody in until the door says so, and a number admits a walk-in", async () => {
   const code = await minh.page.locator(".ticket code").textContent();
-  await server.skipTo(new Date(`${DAY}T18:05+07:00`));
+  await minh.page.evaluate(() => navigator.serviceWorker.ready.then(() => {}));
+  await skipTo("18:05");
   await organizer.open(`door/1#${code}`);
   // Five days on, the token has expired, and is renewed unseen.
   await organizer.sees("Ticket scanned");
+  assert.equal(await organizer.page.locator(".figures dd").first().textContent(), "0");
   await organizer.press("Check in this ticket");
   await seesAsText(organizer, "minh");
   await organizer.sees("Has a seat");
@@ -158,12 +169,12 @@ test("a ticket's link checks nobody in until the door says so, and a number admi
   await organizer.inspect("door refused");
   await organizer.fill({ "Ticket code or student ID": "S1" });
   await organizer.page.keyboard.press("Enter");
-  await organizer.sees("Walk-in");
+  await organizer.sees("Walk-in · S1");
   organizer.expectErrors(/40[01]/);
 });
 
 test("a report carries ten 5 MB photos, one of which fails at first, and a sheet", async () => {
-  await server.skipTo(new Date(`${DAY}T21:00+07:00`));
+  await skipTo("21:00");
   await organizer.open("organize");
   await organizer.press("Report");
   await organizer.press("Write the report");
@@ -172,10 +183,17 @@ test("a report carries ten 5 MB photos, one of which fails at first, and a sheet
   await organizer.page.route(/\/staging\//, (route) => route.abort(), { times: 1 });
   for (let at = 0; at < 10; at++)
     await choose(organizer, "Photos", { name: `${at}.png`, mimeType: "image/png", buffer });
-  const sheet = `Full name,Student ID,Certificate\nMinh Trần,S2,Yes\n${marked("Guest").replaceAll('"', "")},S9,No\n`;
+  const sheet = `Full name,Student ID,Prize\nMinh Trần,S2,Yes\n${marked("Guest").replaceAll('"', "")},S9,No\n`;
   await choose(organizer, "Attendance sheet", { name: "sheet.csv", mimeType: "text/csv", buffer: Buffer.from(sheet) });
   await organizer.fill({ "Submitted by": marked("Hoa"), "Their position": marked("Chair"), "Feedback answers": "2" });
   await organizer.page.locator(".stored").nth(10).waitFor();
+  await organizer.press("Choose columns");
+  await organizer.sees("C: Prize");
+  await organizer.inspect("choose columns");
+  await organizer.fill({ "C: Prize": "Certificate" });
+  await organizer.press("Apply");
+  await organizer.page.locator("dialog").waitFor({ state: "detached" });
+  await organizer.page.getByRole("row", { name: "S2 Minh Trần Yes" }).waitFor();
   await organizer.inspect("report form filled");
   await organizer.press("Submit");
   await organizer.sees("Sent for review");
@@ -196,6 +214,7 @@ test("the approved report gives certificates, and a transcript that a stranger c
 
   await minh.open("transcript");
   await seesAsText(minh, "Lantern night");
+  await minh.sees("3.5");
   const link = await minh.page.locator('a[href*="/verify/"]').getAttribute("href");
   assert.match(await (await fetch(link, { headers: { accept: "text/html" } })).text(), /Lantern night &lt;u/);
   for (const visitor of [minh, admins[0]]) visitor.expectErrors(/401/);

@@ -1,6 +1,7 @@
 // Ways in and out of an account, through the screens.
 
 import assert from "node:assert/strict";
+import { EventEmitter, once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { after, before, test } from "node:test";
 
@@ -117,16 +118,15 @@ test("two tabs with an expired token both carry on", async () => {
 test("a busy server is waited out with a word, and a second press sends nothing", async () => {
   const visitor = await member("dung");
   await visitor.open("account");
-  let [sent, answerBusily] = [0];
-  const pressedTwice = new Promise((resolve) => (answerBusily = resolve));
-  await visitor.page.route("**/api/auth/me", async (route) => {
-    if (route.request().method() !== "PATCH" || ++sent > 1) return route.continue();
-    await pressedTwice;
-    return route.fulfill({ status: 503, headers: { "retry-after": "2" }, json: {} });
-  });
+  // Each request is held until the test has seen what it should.
+  const saves = new EventEmitter();
+  let sent = 0;
+  await visitor.page.route("**/api/auth/me", (route) => saves.emit(`request ${++sent}`, route));
+  const [first, second] = [once(saves, "request 1"), once(saves, "request 2")];
   await visitor.page.getByRole("button", { name: "Save" }).dblclick();
-  answerBusily();
+  await (await first)[0].fulfill({ status: 503, headers: { "retry-after": "2" }, json: {} });
   await visitor.sees("Trying again in 2 seconds.");
+  await (await second)[0].continue();
   await visitor.sees(/^Saved$/);
   assert.equal(sent, 2);
   visitor.expectErrors(/503/);

@@ -40,6 +40,7 @@ const SCREENS = {
     "events/11",
     "events/11/change",
     "events/11/roster",
+    "events/11/team",
     "door/7",
     "reports/1",
     "reports/4/edit",
@@ -64,13 +65,14 @@ for (const [device, options] of Object.entries(DEVICES)) {
   }
 }
 
-test("the first load of the event list is five requests and under 60 kB", async () => {
+test("the first load of the event list is five requests and under 60 kB", async (context) => {
   const visitor = await Visitor.arrive(browser, server, PHONE);
-  await visitor.open("/");
+  await visitor.open("");
   const sizes = await visitor.page.evaluate(() =>
     ["navigation", "resource"].flatMap((kind) => performance.getEntriesByType(kind)).map((entry) => entry.transferSize),
   );
   const bytes = sizes.reduce((sum, size) => sum + size);
+  context.diagnostic(`${bytes} bytes`);
   assert.equal(sizes.length, 5);
   assert.ok(bytes < 60_000, `${bytes} bytes`);
   await visitor.leave();

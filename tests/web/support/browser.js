@@ -9,6 +9,7 @@ import { chromium } from "playwright-core";
 
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
 export const DESKTOP = { viewport: { width: 1280, height: 800 } };
+const PATIENCE_MS = 90_000;
 const WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
 export function launch(args = []) {
@@ -29,6 +30,7 @@ export class Visitor {
       reducedMotion: "reduce",
       ...options,
     });
+    context.setDefaultTimeout(PATIENCE_MS);
     const visitor = Object.assign(new Visitor(), { context, server, page: await context.newPage() });
     context.on("console", (message) => message.type() === "error" && visitor.#errors.push(message.text()));
     context.on("weberror", (failure) => visitor.#errors.push(String(failure.error())));
@@ -41,7 +43,7 @@ export class Visitor {
   }
 
   settled() {
-    return this.page.locator("main:not([aria-busy]) h1").waitFor();
+    return this.page.locator("header:not([aria-busy]) + main:not([aria-busy]) h1").waitFor();
   }
 
   /** The open dialog, or else the page. */

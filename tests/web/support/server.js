@@ -46,10 +46,15 @@ export async function startServer({ settings = {}, flags = [] } = {}) {
     folder,
     log: () => running.log(),
     run: (args, more) => promisify(execFile)(binary, [...args, ...store], { env: { ...env, ...more } }),
-    /** Starts again at the same address, with its clock at a later `moment`. */
-    async skipTo(moment) {
+    /** Stops for as long as `work` takes, and starts again at the same address. */
+    async whileDown(work, more = {}) {
       await running.stop();
-      running = await serve(["--listen", new URL(url).host, ...store], { ...env, ...clockAt(moment) });
+      await work();
+      running = await serve(["--listen", new URL(url).host, ...store, ...flags], { ...env, ...more });
+    },
+    /** Goes on at a later `moment`. */
+    async skipTo(moment) {
+      await this.whileDown(() => {}, clockAt(moment));
       assert.doesNotMatch(running.log(), /cannot be preloaded/, "this test needs libfaketime");
     },
     async stop() {
