@@ -3,12 +3,17 @@
 import { config } from "./api.js";
 import { locale } from "./text.js";
 
+/** Making one costs far more than using it. @type {Map<string, Intl.DateTimeFormat>} */
+const dateFormats = new Map();
 const UNBROKEN_DASH = "\u2060–\u2060";
 
 /** @param {string} wall a day, or a day and a time @param {Intl.DateTimeFormatOptions} parts */
 export function wallText(wall, parts) {
   const moment = new Date(wall.includes("T") ? `${wall}Z` : wall);
-  return moment.toLocaleString(locale(), { ...parts, timeZone: "UTC" });
+  const key = JSON.stringify([locale(), parts]);
+  const format = dateFormats.get(key) ?? new Intl.DateTimeFormat(locale(), { ...parts, timeZone: "UTC" });
+  dateFormats.set(key, format);
+  return format.format(moment);
 }
 
 /** @param {string} day */

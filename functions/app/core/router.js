@@ -76,7 +76,7 @@ async function showScreen(isArrival) {
   main.ariaBusy = null;
   const title = main.querySelector("h1");
   document.title = `${title?.textContent} · EMS`;
-  if (isArrival) scrollTo(0, 0);
+  if (isArrival && !isFirst) scrollTo(0, 0);
   const first = /** @type {HTMLElement | null} */ (main.querySelector("[autofocus]"));
   if (isArrival || hadFocus) (first ?? (isFirst ? null : title))?.focus({ preventScroll: true });
 }

@@ -8,7 +8,7 @@ export const language = () => (String(recall("language") ?? navigator.language).
 export const locale = () => (language() === "vi" ? "vi-VN" : "en-GB");
 
 /** @param {number} value */
-export const numberText = (value) => value.toLocaleString(locale(), { maximumFractionDigits: 2 });
+export const numberText = (value) => (Math.round(value * 100) / 100).toLocaleString(locale());
 
 /** @param {string} key @returns {key is Phrase} */
 export const isPhrase = (key) => Object.hasOwn(catalogue, key);

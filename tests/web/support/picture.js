@@ -15,9 +15,9 @@ async function imageOf(device, path) {
 }
 
 try {
-  const desktop = await imageOf({ viewport: { width: 1160, height: 740 } }, "events");
-  const phone = await imageOf({ ...PHONE, colorScheme: "dark" }, "tickets/8");
-  const page = await browser.newPage({ viewport: { width: 1616, height: 804 } });
+  const desktop = await imageOf({ viewport: { width: 1160, height: 722 } }, "events");
+  const phone = await imageOf({ ...PHONE, viewport: { width: 360, height: 722 }, colorScheme: "dark" }, "tickets/8");
+  const page = await browser.newPage({ viewport: { width: 1616, height: 786 } });
   const style = "body { display: flex; gap: 32px; margin: 32px; background: #dcd7fa } img { border-radius: 20px }";
   await page.setContent(`<style>${style}</style>${desktop}${phone}`);
   await page.screenshot({ path: fileURLToPath(new URL("../../../docs/web-app.png", import.meta.url)) });
