@@ -85,8 +85,6 @@ function drawHeader() {
     h("div", "own", own),
   );
   showUnread(unread.count);
-  const current = region("top").querySelector("[aria-current]");
-  if (current instanceof HTMLElement) current.parentElement?.scrollTo(current.offsetLeft - innerWidth / 3, 0);
 }
 
 /** @param {"language" | "theme"} name @param {string} value @param {[string, string][]} options @param {() => void} redraw */

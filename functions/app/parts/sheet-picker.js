@@ -23,7 +23,8 @@ export function sheetPicker(eventID) {
     const rows = reading.rows.map((row) => [row.studentID, row.fullName, t(row.certificate ? "yes" : "no")]);
     fill(
       shown,
-      reading.refusal && h("div", { role: "alert" }, note("bad", reading.refusal)),
+      reading.refusal &&
+        h("div", { role: "alert" }, note("bad", h("b", "", t("sheet.refused")), h("p", "", reading.refusal))),
       reading.layout && sheetAccount(reading),
       rows.length > 0 &&
         h(

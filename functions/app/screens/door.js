@@ -1,6 +1,6 @@
 // Checking people in: by camera, by a ticket's link, by a hand scanner or by a typed number.
 
-import { action, api, fill, h, heading, icon, messageOf, t, timeText } from "../main.js";
+import { Refusal, action, api, fill, h, heading, icon, messageOf, t, timeText } from "../main.js";
 import { cameraScanner } from "../parts/camera.js";
 import { labelled } from "../parts/form.js";
 import { figures, group, row } from "../parts/layout.js";
@@ -92,7 +92,9 @@ export default async function doorScreen({ id, signal }) {
       announce("good", h("b", "", guest.name), h("p", "", standingOf(guest)));
       arrivals.add(guest);
     } catch (error) {
-      announce("bad", h("b", "", messageOf(error)));
+      const isRepeat = error instanceof Refusal && error.code === "ALREADY_CHECKED_IN";
+      const firstTime = isRepeat && error.errors[0]?.match(/\d\d:\d\d/)?.[0];
+      announce("bad", h("b", "", firstTime ? t("door.repeat", { time: firstTime }) : messageOf(error)));
     }
   };
 

@@ -1,6 +1,6 @@
 // A student's record of hours.
 
-import { action, api, dayText, empty, h, heading, momentText, numberText, t } from "../main.js";
+import { action, api, empty, h, heading, momentText, numberText, t, wallText } from "../main.js";
 import { facts, table } from "../parts/layout.js";
 import { shareButton } from "../parts/share.js";
 
@@ -8,7 +8,7 @@ export default async function transcriptScreen() {
   const { studentName, studentID, totalHours, issuedAt, events, verificationUrl } = await api("GET /api/transcript");
   const lines = events.map((event) => [
     h("b", "", event.title),
-    dayText(event.eventDate),
+    wallText(event.eventDate, { dateStyle: "medium" }),
     event.organizerName,
     numberText(event.hours),
   ]);
