@@ -70,6 +70,7 @@ Resources:
       FailOnWarnings: true
       DefaultRouteSettings: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 1000} # For each route on its own.
       RouteSettings:
+        $default: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000} # Every CORS preflight lands here.
         POST /api/registrations/event/{eventID}: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
         POST /api/waitlist/event/{eventID}: {ThrottlingRateLimit: 1000, ThrottlingBurstLimit: 2500}
         GET /api/events: {ThrottlingRateLimit: 2500, ThrottlingBurstLimit: 5000}
@@ -126,7 +127,11 @@ Resources:
           # The web app is at the API's own address, which cannot be named here: the API depends on this bucket.
           - {AllowedOrigins: ["*"], AllowedMethods: [PUT], AllowedHeaders: ["*"], MaxAge: 3600}
           # After a redirect from the API, a browser sends `Origin: null`. The signature is what guards the file.
-          - {AllowedOrigins: ["*"], AllowedMethods: [GET, HEAD], AllowedHeaders: ["*"], MaxAge: 3600}
+          - AllowedOrigins: ["*"]
+            AllowedMethods: [GET, HEAD]
+            AllowedHeaders: ["*"]
+            ExposedHeaders: [Content-Disposition]
+            MaxAge: 3600
       LifecycleConfiguration:
         Rules:
           - {Status: Enabled, Prefix: staging/, ExpirationInDays: 2, NoncurrentVersionExpiration: {NoncurrentDays: 1}}
@@ -720,7 +725,7 @@ Resources:
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
               Action: [ses:SendEmail, ses:SendRawEmail] # SES checks the second when SendEmail carries raw content.
-              Condition: {StringEquals: {ses:FromAddress: !Ref MailFrom}}
+              Condition: {StringEqualsIgnoreCase: {ses:FromAddress: !Ref MailFrom}}
       Events:
         Clock: {Type: Schedule, Properties: {Schedule: rate(1 minute)}} # Retries, reminders and completions.
 

@@ -2,7 +2,7 @@ AWSTemplateFormatVersion: "2010-09-09"
 Description: Lets one GitHub repository deploy EMS through OIDC, with no stored key
 
 Parameters:
-  Repository: {Type: String, Description: owner/name, AllowedPattern: "[^/*]+/[^/*]+"}
+  Repository: {Type: String, Description: "OWNER/NAME, or OWNER@id/NAME@id", AllowedPattern: "[^/*]+/[^/*]+"}
   StackName: {Type: String, Default: ems, Description: The name of the EMS stack, AllowedPattern: "[a-z][a-z0-9-]{0,11}"}
   CreateProvider:
     Type: String
@@ -51,8 +51,8 @@ Resources:
                   - cloudformation:Describe*
                   - cloudformation:GetTemplateSummary
                 Resource: !Sub arn:${AWS::Partition}:cloudformation:${AWS::Region}:${AWS::AccountId}:stack/${StackName}/*
-              - {Effect: Allow, Action: [s3:GetObject, s3:PutObject], Resource: !Sub "${Artifacts.Arn}/*"}
-              - {Effect: Allow, Action: iam:PassRole, Resource: !GetAtt CloudFormationRole.Arn}
+              - {Effect: Allow, Action: ["s3:GetObject", "s3:PutObject"], Resource: !Sub "${Artifacts.Arn}/*"}
+              - {Effect: Allow, Action: "iam:PassRole", Resource: !GetAtt CloudFormationRole.Arn}
               - Effect: Allow
                 Action: cloudformation:CreateChangeSet
                 Resource: !Sub arn:${AWS::Partition}:cloudformation:${AWS::Region}:aws:transform/Serverless-2016-10-31
@@ -63,7 +63,7 @@ Resources:
     Properties:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: sts:AssumeRole, Principal: {Service: cloudformation.amazonaws.com}}]
+        Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: cloudformation.amazonaws.com}}]
       ManagedPolicyArns: [!Sub "arn:${AWS::Partition}:iam::aws:policy/PowerUserAccess"]
       Policies:
         - PolicyName: FunctionRoles
@@ -71,9 +71,9 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - Effect: Allow
-                Action: [iam:GetRole, iam:CreateRole, iam:DeleteRole, iam:PassRole, iam:TagRole, iam:UntagRole,
-                         iam:GetRolePolicy, iam:PutRolePolicy, iam:DeleteRolePolicy, iam:ListRolePolicies,
-                         iam:AttachRolePolicy, iam:DetachRolePolicy, iam:ListAttachedRolePolicies]
+                Action: ["iam:GetRole", "iam:CreateRole", "iam:DeleteRole", "iam:PassRole", "iam:TagRole", "iam:UntagRole",
+                         "iam:GetRolePolicy", "iam:PutRolePolicy", "iam:DeleteRolePolicy", "iam:ListRolePolicies",
+                         "iam:AttachRolePolicy", "iam:DetachRolePolicy", "iam:ListAttachedRolePolicies"]
                 Resource: !Sub arn:${AWS::Partition}:iam::${AWS::AccountId}:role/${StackName}-*
 
 Outputs:

@@ -18,12 +18,12 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - uses: Swatinem/rust-cache@v2
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: {node-version: 20}
       - run: bash .ci/run
 
@@ -34,10 +34,10 @@ jobs:
     env:
       ARCHITECTURE: ${{ vars.ARCHITECTURE || 'x86_64' }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --target aarch64-unknown-linux-gnu
       - uses: Swatinem/rust-cache@v2
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
       - run: pip install --constraint .ci/constraints.txt aws-sam-cli cargo-lambda==1.9.2 ziglang==0.17.1
       - name: Build the functions with cargo-lambda
@@ -46,7 +46,7 @@ jobs:
         run: cargo build --locked --bin ems && cp target/debug/ems dist/
       - name: Pack both, since an artifact alone loses the executable bits
         run: tar --create --file dist.tar dist
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: {name: dist, path: dist.tar, retention-days: 7}
 
   # Skipped until the repository has the variables that docs/deployment.md lists.
@@ -66,14 +66,14 @@ jobs:
       ARTIFACT_BUCKET: ${{ vars.ARTIFACT_BUCKET }}
       CLOUDFORMATION_ROLE_ARN: ${{ vars.CLOUDFORMATION_ROLE_ARN }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
       - run: pip install --constraint .ci/constraints.txt aws-sam-cli
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: {name: dist}
       - run: tar --extract --file dist.tar
-      - uses: aws-actions/configure-aws-credentials@v4
+      - uses: aws-actions/configure-aws-credentials@v6
         with:
           role-to-assume: ${{ vars.AWS_DEPLOY_ROLE_ARN }}
           aws-region: ${{ vars.AWS_REGION }}

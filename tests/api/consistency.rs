@@ -180,3 +180,10 @@ fn the_gateway_may_call_each_route_with_a_greedy_parameter() {
         assert!(permitted.iter().any(|arn| arn.contains(&ending)), "no permission covers {}", route.path);
     }
 }
+
+#[test]
+fn preflights_have_the_sign_ups_limit_and_a_sender_may_have_capitals() {
+    let limits = &template::document()["Resources"]["Api"]["Properties"]["RouteSettings"];
+    assert_eq!(limits[DEFAULT_ROUTE], limits["POST /api/registrations/event/{eventID}"]);
+    assert!(template::function("worker").to_string().contains(r#""StringEqualsIgnoreCase":{"ses:FromAddress""#));
+}
