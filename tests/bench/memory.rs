@@ -124,7 +124,7 @@ async fn longest_lists(app: &TestApp, organizer: &User, root: &User) -> Vec<Case
         let rejected = app.propose(organizer, longest_plan(app, 3 + day)).await;
         let reject = reviewer.put(format!("/api/admin/proposals/{rejected}/reject"));
         reject.json(json!({ "rejectionReason": "No." })).await.expect(200);
-        let other = app.organizer().await;
+        let other = app.register(json!({ "role": "ORGANIZER" })).await;
         app.propose(&other, longest_plan(app, 3 + day)).await;
         let change = json!({ "updatedDescription": "ệ".repeat(5000), "updateReason": "ế".repeat(5000) });
         app.request_change(&other, app.event(&other, longest_plan(app, 3 + day)).await, change).await;
