@@ -72,7 +72,9 @@ def mails_to(stack: Stack, address: str) -> list[EmailMessage]:
 
 def test_the_stack_has_a_function_for_each_binary(stack: Stack) -> None:
     assert len(stack.aws.client("lambda").list_functions()["Functions"]) == len(BINARIES) > 0
-    assert {stack.environment(binary)["TABLE_NAME"] for binary in BINARIES} == {stack.resources["Table"]}
+    tables = {binary: stack.environment(binary).get("TABLE_NAME") for binary in BINARIES}
+    assert tables.pop("app") is None
+    assert set(tables.values()) == {stack.resources["Table"]}
 
 
 def test_health_finds_the_stacks_table(function: Start) -> None:
