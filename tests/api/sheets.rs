@@ -93,3 +93,15 @@ fn workbook(sheets: &[(&str, &str)]) -> Workbook {
 fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
     workbook(sheets).save_to_buffer().unwrap()
 }
+
+const DAMAGED: &str = "the file is damaged or incomplete";
+
+/// As it is, and again with the size of its first part understated.
+fn assert_bomb_refused(mut bomb: Vec<u8>) {
+    assert_refused(&bomb, "the workbook unpacks to more than 16 MiB");
+    let first_directory_entry = bomb.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    for size_field in [22, first_directory_entry + 24] {
+        bomb[size_field..][..4].copy_from_slice(&100_u32.to_le_bytes());
+    }
+    assert_refused(&bomb, DAMAGED);
+}

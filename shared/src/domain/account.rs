@@ -173,6 +173,10 @@ impl Account {
         self.status == AccountStatus::Active
     }
 
+    pub(crate) fn is_active_as(&self, role: Role) -> bool {
+        self.is_active() && self.role() == role
+    }
+
     pub(crate) fn check_active(&self) -> Result<()> {
         self.is_active().then_some(()).ok_or_else(|| Error::access_denied("ACCOUNT_NOT_ACTIVE"))
     }

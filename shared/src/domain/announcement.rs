@@ -3,8 +3,8 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{EventId, backlog::is_recent, event::Event, text};
-use crate::{Error, Result, validate};
+use super::{EventId, backlog::is_recent, text};
+use crate::{Result, validate};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -37,10 +37,5 @@ pub struct Announcement {
 impl Announcement {
     pub(crate) fn is_repeated_by(&self, draft: &Draft, now: Timestamp) -> bool {
         self.draft == *draft && is_recent(self.sent_at, now)
-    }
-
-    pub(crate) fn check_possible(event: &Event) -> Result<()> {
-        let refusal = || Error::rule("EVENT_CANCELLED", "This event has been cancelled.");
-        (!event.is_cancelled()).then_some(()).ok_or_else(refusal)
     }
 }

@@ -117,6 +117,11 @@ impl Event {
         self.plan.slot.days().contains(&zone.to_datetime(instant).date())
     }
 
+    pub fn check_not_cancelled(&self) -> Result<()> {
+        let refusal = || Error::rule("EVENT_CANCELLED", "This event has been cancelled.");
+        (!self.is_cancelled()).then_some(()).ok_or_else(refusal)
+    }
+
     pub(crate) fn check_changeable(&self, now: Timestamp) -> Result<()> {
         self.status(now).is_open().then_some(()).ok_or_else(Self::closed)
     }

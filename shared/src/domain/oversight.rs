@@ -8,12 +8,6 @@ use super::{
 };
 use crate::{Error, Result};
 
-impl Account {
-    pub(crate) fn is_active_as(&self, role: Role) -> bool {
-        self.is_active() && self.role() == role
-    }
-}
-
 impl Event {
     /// A super admin, or one whose department takes part in reviewing it.
     pub fn check_overseen_by(&self, admin: &Account) -> Result<()> {

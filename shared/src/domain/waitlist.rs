@@ -22,7 +22,7 @@ pub(crate) fn reason_to_pass_over(event: &Event, account: Option<&Account>, clas
     if event.is_cancelled() {
         return Some("it has been cancelled".to_owned());
     }
-    if !account.is_some_and(|account| account.is_active() && account.role() == Role::Student) {
+    if !account.is_some_and(|account| account.is_active_as(Role::Student)) {
         return Some("a seat came free while your account was not an active student account".to_owned());
     }
     clash.map(|other| format!("a seat came free while you held one at \"{}\" at the same time", other.plan.title))

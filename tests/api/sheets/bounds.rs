@@ -3,17 +3,15 @@
 use std::io::{Cursor, Write};
 
 use ems_shared::sheet::{Layout, read};
-use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
+use zip::{ZipArchive, ZipWriter, write::SimpleFileOptions};
 
-use super::ods_writer::{cell, content, ods, package};
 use super::{
-    CLEAN, FAR_CORNER_XLS, TITLED_XLS, TITLED_XLSX, accepted, assert_refused, clean_rows, refusal, student, workbook,
-    xlsx,
+    CLEAN, DAMAGED, FAR_CORNER_XLS, TITLED_XLS, TITLED_XLSX, accepted, assert_bomb_refused, assert_refused, clean_rows,
+    ods_writer::{cell, content, ods, package},
+    refusal, student, workbook, xlsx,
 };
 
 const MIB: usize = 1 << 20;
-const DAMAGED: &str = "the file is damaged or incomplete";
 
 /// The titled workbook with one part replaced or added.
 fn with_part(name: &str, content: &str) -> Vec<u8> {
@@ -70,14 +68,7 @@ fn oversized_text_files_are_refused() {
 
 #[test]
 fn a_zip_bomb_is_refused_whether_or_not_it_admits_its_size() {
-    let mut bomb = with_part("xl/sharedStrings.xml", &" ".repeat(16 * MIB + 1));
-    assert_refused(&bomb, "the workbook unpacks to more than 16 MiB");
-
-    let first_directory_entry = bomb.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
-    for size_field in [22, first_directory_entry + 24] {
-        bomb[size_field..][..4].copy_from_slice(&100_u32.to_le_bytes());
-    }
-    assert_refused(&bomb, DAMAGED);
+    assert_bomb_refused(with_part("xl/sharedStrings.xml", &" ".repeat(16 * MIB + 1)));
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! `.ods`: its cells, its repeats, and the limits that it shares with the other formats.
 
-use super::ods_writer::{cell, content, ods, package};
-use super::{accepted, assert_refused, assert_says, refusal, student, summary};
-
-const DAMAGED: &str = "the file is damaged or incomplete";
+use super::{
+    DAMAGED, accepted, assert_bomb_refused, assert_refused, assert_says,
+    ods_writer::{cell, content, ods, package},
+    refusal, student, summary,
+};
 
 fn row(attributes: &str, cells: &str) -> String {
     format!("<table:table-row {attributes}>{cells}</table:table-row>")
@@ -77,13 +78,7 @@ fn empty_repeats_cost_nothing_and_filled_ones_meet_the_limits() {
 
 #[test]
 fn a_zip_bomb_is_refused_whether_or_not_it_admits_its_size() {
-    let mut bomb = package(&[("content.xml", &" ".repeat((16 << 20) + 1))]);
-    assert_refused(&bomb, "the workbook unpacks to more than 16 MiB");
-    let first_directory_entry = bomb.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
-    for size_field in [22, first_directory_entry + 24] {
-        bomb[size_field..][..4].copy_from_slice(&100_u32.to_le_bytes());
-    }
-    assert_refused(&bomb, DAMAGED);
+    assert_bomb_refused(package(&[("content.xml", &" ".repeat((16 << 20) + 1))]));
 }
 
 #[test]

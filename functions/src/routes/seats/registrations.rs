@@ -126,9 +126,7 @@ pub(crate) async fn ticket(
 ) -> Result<Reply<Ticket>> {
     let registration = app.store().registration(id).await?;
     me.require(registration.student.id == me.id)?;
-    if app.store().event(registration.event).await?.is_cancelled() {
-        return Err(Error::rule("EVENT_CANCELLED", "This event has been cancelled."));
-    }
+    app.store().event(registration.event).await?.check_not_cancelled()?;
     let code = registration.ticket_code();
     // A browser sends no server what follows the `#`.
     let door_url = peer.link(&app, &format!("/app/door/{}#{code}", registration.event));

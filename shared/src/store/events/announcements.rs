@@ -40,7 +40,7 @@ impl Record for Announcement {
 
 impl Store {
     pub async fn announce(&self, event: &Event, actor: &Actor, draft: Draft) -> Result<Announcement> {
-        Announcement::check_possible(event)?;
+        event.check_not_cancelled()?;
         let mut attempts = self.attempts();
         loop {
             let mut tx = self.tx();
